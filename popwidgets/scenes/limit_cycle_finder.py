@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -196,7 +197,7 @@ def _ends(crossings: Crossings, sharpen: bool = False) -> Table:
     parts = (
         [crossings] if len(crossings) <= 2 * TABLE_ENDS else [crossings[:TABLE_ENDS], crossings[-TABLE_ENDS:]]
     )
-    tables = [(part.sharpened() if sharpen else part)._table() for part in parts]
+    tables = [replace(part.sharpened() if sharpen else part, reason="")._table() for part in parts]
     return Table(tables[0].header, [row for table in tables for row in table.rows], tables[0].caption)
 
 
@@ -210,7 +211,12 @@ def _table(view: LimitCycleView, found: Findings) -> Table:
         cells = ends.rows if ends else [["…"] * 5] * min(len(run.crossings), 2 * TABLE_ENDS)
         rows += [["" if n else point(start, 3), *row] for n, row in enumerate(cells)]
         caption = ends.caption if ends and (ends.rows or not rows) else caption
-    return Table(header, rows, caption)
+    early = [
+        f"From {point(start, 3)}: {run.crossings.reason}"
+        for start, run in zip(view.starts, found.runs, strict=True)
+        if run.exact and run.crossings.reason
+    ]
+    return Table(header, rows, " ".join([caption, *early]))
 
 
 def _description(view: LimitCycleView, found: Findings) -> str:
@@ -219,8 +225,12 @@ def _description(view: LimitCycleView, found: Findings) -> str:
     line = f"the section {found.section.equation(*view.model.variables)}"
     if not found.runs[0].exact:
         return f"{orbit} is being followed across {line}."
+    if crossings.reason:
+        count = {0: "no crossing", 1: "one crossing"}.get(len(crossings), f"{len(crossings)} crossings")
+        return f"{orbit} has {count} of {line} before the count ends early. {crossings.reason}"
     if len(crossings) < 2:
-        return f"{orbit} {'crosses only once' if crossings else 'never crosses'} {line}."
+        how = "crosses only once" if crossings else "never crosses"
+        return f"{orbit} {how} {line} by t = {number(view.t_end)}."
     u, v = sorted(crossings.x[-2:])
     return (
         f"{orbit} crosses {line} {len(crossings)} times by t = {number(view.t_end)}, "

@@ -4,8 +4,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from popwidgets.analysis.cycles.finding import Cycles
 from popwidgets.analysis.cycles.verdict import Cycle
 from popwidgets.analysis.long_run.basins import UNDECIDED, lattice
+from popwidgets.analysis.rest.equilibria import Equilibria
 from popwidgets.analysis.rest.nullclines import nullcline_equations
 from popwidgets.tables import Table, number, point
 
@@ -18,6 +20,8 @@ from .scene import Math, Note
 
 # An expression stays level on a trajectory if it varies less than this share of its spread in the window.
 STAYS_LEVEL = 1e-3
+# The words name at most so many of each, and count the rest.
+NAMED_EQUILIBRIA, NAMED_TRAJECTORIES, NAMED_STOPS = 8, 3, 2
 
 
 def plane_notes(view: PhasePlaneView, portrait: Portrait) -> Iterator[Note | Table]:
@@ -29,6 +33,7 @@ def plane_notes(view: PhasePlaneView, portrait: Portrait) -> Iterator[Note | Tab
             yield Note(f"{name}′ = 0 ", *(["where ", *parts, "."] if parts else ["has no simple equation."]))
     if "levels" in view.layers:
         yield _levels_note(view, portrait)
+    yield from map(Note, _unfinished_equilibria(view, portrait))
     if portrait.selected is not None:
         yield from worked_steps(model, portrait.selected, verdict=view.verdict)
     if portrait.cycles is not None and view.verdict:
@@ -43,8 +48,16 @@ def plane_notes(view: PhasePlaneView, portrait: Portrait) -> Iterator[Note | Tab
     stopped = [
         (s, path) for s, path in zip(view.starts, portrait.trajectories, strict=True) if not path.complete
     ]
-    for start, path in stopped[:2]:
+    for start, path in stopped[:NAMED_STOPS]:
         yield Note(f"From {point(start)}: {path.reason}")
+    if others := len(stopped[NAMED_STOPS:]):
+        yield Note(f"{others} more {'trajectory stops' if others == 1 else 'trajectories stop'} early.")
+
+
+def _unfinished_equilibria(view: PhasePlaneView, portrait: Portrait) -> Iterator[str]:
+    found = portrait.equilibria
+    if "equilibria" in view.layers and isinstance(found, Equilibria) and not found.complete:
+        yield found.reason
 
 
 def _levels_note(view: PhasePlaneView, portrait: Portrait) -> Note:
@@ -67,6 +80,8 @@ def _levels_note(view: PhasePlaneView, portrait: Portrait) -> Note:
 
 def _cycles_sentence(cycles: Sequence[Cycle]) -> str:
     sentences = [f"A {cycle_name(cycle)}, with period {number(cycle.period or 0, 5)}." for cycle in cycles]
+    if isinstance(cycles, Cycles) and not cycles.complete:
+        sentences.append(cycles.reason)
     return " ".join(sentences) or "No limit cycle was found in this window."
 
 
@@ -79,11 +94,14 @@ def plane_description(view: PhasePlaneView, portrait: Portrait) -> str:
     if "equilibria" in view.layers:
         names = [
             point(item.point) + (f" {equilibrium_name(item)}" if view.verdict else "")
-            for item in portrait.equilibria[:8]
+            for item in portrait.equilibria[:NAMED_EQUILIBRIA]
         ]
+        if others := len(portrait.equilibria[NAMED_EQUILIBRIA:]):
+            names.append(f"and {others} more")
         sentences.append(f"Equilibria: {'; '.join(names) or 'none in view'}.")
+        sentences += _unfinished_equilibria(view, portrait)
     widths = np.ptp(view.shown, axis=1)
-    for start, path in zip(view.starts[:3], portrait.trajectories, strict=False):
+    for start, path in zip(view.starts[:NAMED_TRAJECTORIES], portrait.trajectories, strict=False):
         # An end is given only as finely as the picture shows it.
         end = [
             round(float(v), 2 - int(np.floor(np.log10(w)))) for v, w in zip(path.y[-1], widths, strict=True)

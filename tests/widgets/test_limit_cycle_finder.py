@@ -133,3 +133,13 @@ def test_a_preset_keeps_the_length_of_the_run(finder):
 def test_unusable_options_are_refused(options):
     with pytest.raises(InputError):
         LimitCycleFinder(**options)
+
+
+def test_a_run_that_ends_early_is_not_described_as_a_whole_one(finder):
+    # Outside the unit circle the orbit blows up; the last start stays inside.
+    model = Model("g = 0.02(x^2 + y^2 - 1); x' = x g - y; y' = y g + x", window=[(-2, 2)] * 2)
+    widget = finder(model, starts=[(1.2, 0.1), (0.5, 0.1)], t_end=60)
+    scene, reason = widget._whole_scene(), widget.crossings.reason
+    assert f"ends early. {reason}" in scene.description
+    assert f"From (1.2, 0.1): {reason}" in scene.notes[-1].caption
+    assert "by t = 60" not in scene.description

@@ -13,7 +13,7 @@ from .planar_flow import EPSILON, Budget, Chart, OutOfWork
 from .return_map import Lap, ReturnMap
 from .search import CONVERGED, End, Finding, search
 from .transients import Entry, Halt, Stop, follow, is_at_rest
-from .verdict import NEAR_A_SADDLE_LOOP, TOO_FAINT, Cycle, Outcome, measure, undecided
+from .verdict import NEAR_A_SADDLE_LOOP, OUT_OF_WORK, TOO_FAINT, Cycle, Outcome, measure, undecided
 
 # How many times an orbit may break off from circling one equilibrium.
 MAX_ROUNDS = 12
@@ -49,7 +49,7 @@ def fate(model: Model, state: Floats, direction: float, bound: float, budget: Bu
         with np.errstate(all="ignore"):
             return _settle(chart, w, fresh=True)
     except OutOfWork:
-        return undecided("The orbit had not settled when the search reached its limit on work.")
+        return undecided(OUT_OF_WORK)
 
 
 def _settle(chart: Chart, w: Floats, fresh: bool = False) -> Cycle:
@@ -71,7 +71,7 @@ def _settle(chart: Chart, w: Floats, fresh: bool = False) -> Cycle:
         if _on_a_knife_edge(section, last):
             return undecided(NEAR_A_SADDLE_LOOP)
         w = chart.coordinates(section.chart.states(np.array([last.after, 0.0])))
-    return undecided(NEAR_A_SADDLE_LOOP)
+    return undecided(OUT_OF_WORK)
 
 
 def _starts_on_unstable_cycle(entry: Entry) -> bool:

@@ -14,7 +14,7 @@ from popwidgets.tables import point
 from .fate import fate, same_cycle
 from .planar_flow import Budget, require_planar
 from .search import UNBOUNDED
-from .verdict import Cycle, Outcome
+from .verdict import OUT_OF_WORK, TOO_FAINT, Cycle, Outcome
 
 # Evaluations of the rates: for one start (a few seconds), for a whole window, and for each seed in it.
 MAX_CALLS, MAX_CALLS_IN_WINDOW, MAX_CALLS_FOR_SEED = 1_000_000, 1_000_000, 200_000
@@ -22,6 +22,20 @@ MAX_CALLS, MAX_CALLS_IN_WINDOW, MAX_CALLS_FOR_SEED = 1_000_000, 1_000_000, 200_0
 FAR_OUTSIDE = 1e4
 # Seeds lie this far from a known cycle, relative to its size, and from an equilibrium, to the window.
 BESIDE = 2e-3
+
+
+class Cycles(tuple[Cycle, ...]):
+    """The limit cycles that a search found. If it was not `complete`, `reason` says why."""
+
+    reason: str = ""
+
+    @property
+    def complete(self) -> bool:
+        """Whether the search ran to its end. If not, the window may hold other cycles."""
+        return not self.reason
+
+    def __repr__(self) -> str:
+        return f"{super().__repr__()}\n{self.reason}".rstrip()
 
 
 def find_cycle(model: Model, start: ArrayLike | None = None) -> Cycle:
@@ -41,28 +55,38 @@ def find_cycle(model: Model, start: ArrayLike | None = None) -> Cycle:
     return fate(model, state, 1.0, UNBOUNDED * max(1.0, np.abs(state).max()), Budget(MAX_CALLS))
 
 
-def cycles_in(model: Model, window: Sequence[Sequence[float]] | None = None) -> tuple[Cycle, ...]:
+def cycles_in(model: Model, window: Sequence[Sequence[float]] | None = None) -> Cycles:
     """The limit cycles that pass through `window`, stable and unstable, from the narrowest to the widest.
 
     Orbits are followed forward and backward in time from beside each equilibrium, from the edges
     of the window, and from both sides of each cycle found. `window` defaults to the model's own.
+    The result is a tuple. If the search was cut short, its `complete` is False and `reason` says why.
     """
     require_planar(model, "cycles_in")
     if window is None and model.window is None:
         raise InputError("This model has no window. Pass one, such as window=((0, 60), (0, 25)).")
     sides = np.array(model.as_window(model.window if window is None else window))
     seeds, found, calls = _seeds(model, sides), list[Cycle](), MAX_CALLS_IN_WINDOW
+    endings = set[str]()
     while seeds and calls > 0:
         state, direction = seeds.pop(0)
         budget = Budget(MAX_CALLS_FOR_SEED)
         cycle = fate(model, state, direction, FAR_OUTSIDE * np.abs(sides).max(), budget)
         calls -= MAX_CALLS_FOR_SEED - budget.calls
+        endings.add(cycle.reason)
         if cycle.outcome is Outcome.LIMIT_CYCLE and not any(same_cycle(cycle, other) for other in found):
             found.append(cycle)
             if _passes_through(cycle, sides):
                 seeds[:0] = [(beside, -1.0 if cycle.stable else 1.0) for beside in _beside(cycle)]
     visible = [cycle for cycle in found if _passes_through(cycle, sides)]
-    return tuple(sorted(visible, key=lambda cycle: np.ptp(cycle.orbit[:, 0])))
+    cycles = Cycles(sorted(visible, key=lambda cycle: np.ptp(cycle.orbit[:, 0])))
+    if seeds or OUT_OF_WORK in endings:
+        cycles.reason = "The search for limit cycles reached its limit on work, so it may have missed some."
+    elif TOO_FAINT in endings:
+        cycles.reason = (
+            "Some laps change too little to tell a cycle from a slow drift, so one may be missing."
+        )
+    return cycles
 
 
 def _seeds(model: Model, sides: Floats) -> list[tuple[Floats, float]]:

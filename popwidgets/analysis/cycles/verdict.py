@@ -15,6 +15,11 @@ from .search import FAINT_SLOPE, TIGHTER
 # A closed orbit whose period or position is less sure than this, relative to itself, is not reported.
 LEAST_ACCURACY = 1e-3
 FULL_DIGITS = 7
+# A cycle whose multiplier is this near 1 may attract on one side only, so both sides are tried.
+NEARLY_NEUTRAL = 1e-3
+# A lap beside a cycle drifts clearly at this many times the noise. None is tried farther off than
+# this, relative to the cycle.
+CLEAR_DRIFT, FARTHEST_SIDE = 10, 0.1
 
 
 class Outcome(StrEnum):
@@ -78,6 +83,7 @@ def undecided(reason: str) -> Cycle:
     return Cycle(Outcome.UNDECIDED, reason)
 
 
+OUT_OF_WORK = "The orbit had not settled when the search reached its limit on work."
 TOO_FAINT = "The laps change too little to tell a cycle from a slow drift."
 NEAR_A_SADDLE_LOOP = (
     "The laps do not settle on one period; the orbit may be nearing a loop that runs through a saddle."
@@ -95,6 +101,8 @@ def measure(section: ReturnMap, lap: Lap, outcome: Outcome) -> Cycle:
     error = max(abs(again.period / lap.period - 1), abs(again.newton_step if sharp else again.gain))
     if error > LEAST_ACCURACY:
         return undecided(TOO_FAINT if abs(lap.gain_slope) < FAINT_SLOPE else NEAR_A_SADDLE_LOOP)
+    if isolated and abs(again.gain_slope) < NEARLY_NEUTRAL and _is_one_sided(section, again):
+        return undecided(TOO_FAINT)
     digits = min(FULL_DIGITS, int(-math.log10(error + 1e-16))) if sharp or not isolated else 2
     chart = section.chart
     center = _middle_equilibrium(section, again)
@@ -117,6 +125,20 @@ def measure(section: ReturnMap, lap: Lap, outcome: Outcome) -> Cycle:
         again.arc.t if forward else again.period - again.arc.t[::-1],
         digits,
     )
+
+
+def _is_one_sided(section: ReturnMap, lap: Lap) -> bool:
+    """Whether the nearest laps with a clear drift go the same way on both sides of this one."""
+    clear = CLEAR_DRIFT * section.gain_noise(lap)
+    offset = clear / max(abs(lap.gain_slope), FAINT_SLOPE)
+    while offset < FARTHEST_SIDE:
+        inner, outer = (section.lap(lap.s * math.exp(way * offset), lap, TIGHTER) for way in (-1, 1))
+        if inner is None or outer is None:
+            break
+        if min(abs(inner.gain), abs(outer.gain)) > clear:
+            return inner.gain * outer.gain > 0
+        offset *= 3
+    return False
 
 
 def _middle_equilibrium(section: ReturnMap, lap: Lap) -> Floats:

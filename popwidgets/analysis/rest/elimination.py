@@ -92,6 +92,7 @@ class Elimination:
 
     box: Mapping[str, Interval]
     cases: int = field(default=0, init=False)
+    complete: bool = field(default=True, init=False)
 
     def solutions(self, equations: Expressions, so_far: Solution) -> Iterator[Solution]:
         """Candidates that include every solution in the box. Some may be poles, repeats or outside it."""
@@ -142,7 +143,8 @@ class Elimination:
         unknowns = tuple(symbol for symbol in so_far.free if any(e.has(symbol) for e in expressions))
         names = [symbol.name for symbol in unknowns]
         equations = Equations(expressions, unknowns, so_far.known, [self.box[name] for name in names])
-        points, errors, continuum = search(equations)
+        points, errors, continuum, complete = search(equations)
+        self.complete &= complete
         for point, error in zip(points.T, errors.T, strict=True):
             yield so_far.given(dict(zip(names, zip(point, error, strict=True), strict=True)))
         if np.size(continuum):

@@ -22,7 +22,6 @@ from .stability import verdict
 
 # Along a curve of equilibria, growth below this, relative to the fastest rate there, is rounding.
 GROWTH_NOISE = 1e-7
-MAX_STRETCHES = 6
 # A continuum that gets this far is taken to go on for ever.
 ENDLESS = LARGEST**0.75
 
@@ -60,14 +59,24 @@ class Equilibrium(Classification):
 
 
 class Equilibria(Tabular, tuple[Equilibrium, ...]):
-    """Equilibria in order of their coordinates: a tuple that prints as a table."""
+    """Equilibria in order of their coordinates: a tuple that prints as a table.
+
+    If the search was not `complete`, `reason` says why.
+    """
 
     variables: tuple[str, ...] = ()
+    reason: str = ""
+
+    @property
+    def complete(self) -> bool:
+        """Whether the search ran to its end. If not, the window may hold other equilibria."""
+        return not self.reason
 
     def _table(self) -> Table:
         names = ", ".join(self.variables)
         header = (f"({names})" if len(self.variables) > 1 else names, "kind", "stable", "eigenvalues")
-        return Table(header, [item._row() for item in self], "" if self else "No equilibria in this window.")
+        caption = self.reason or ("" if self else "No equilibria in this window.")
+        return Table(header, [item._row() for item in self], caption)
 
 
 def equilibria(model: Model, window: object = None) -> Equilibria:
@@ -85,9 +94,15 @@ def equilibria(model: Model, window: object = None) -> Equilibria:
     parameters = stored_all(system.parameters, model.values)
     with np.errstate(all="ignore"):
         start = Solution(parameters, tuple(system.state_symbols))
-        solutions = list(Elimination(region.box).solutions(system.derived(changes), start))
+        search = Elimination(region.box)
+        solutions = list(search.solutions(system.derived(changes), start))
         found = Equilibria(sorted(_checked(model, region, solutions), key=lambda item: item.point))
     found.variables = tuple(model.variables)
+    if not search.complete:
+        found.reason = (
+            "The search was still finding equilibria when it reached its limit on work, "
+            "so it may have missed some. Try a smaller window."
+        )
     return found
 
 
@@ -150,7 +165,7 @@ def _stretches(model: Model, region: Region, states: Floats, ordered: bool) -> I
     if ordered:
         # A lone sample that differs from both neighbors is a border, not a stretch.
         steady: list[int] = np.flatnonzero(repels[:-1] == repels[1:]).tolist()
-        cuts = [i + 1 for i, j in pairwise(steady) if repels[i] != repels[j]][:MAX_STRETCHES]
+        cuts = [i + 1 for i, j in pairwise(steady) if repels[i] != repels[j]]
         states = states.copy()
         for i in cuts:
             states[:, i] = _border(model, region, states[:, i], states[:, i + 1])

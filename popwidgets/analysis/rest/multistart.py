@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import sympy
@@ -135,11 +135,17 @@ class Equations:
         return slid
 
 
-def search(equations: Equations) -> tuple[Floats, Floats, Floats]:
-    """The isolated roots, their errors, and some points of any continuum of roots.
+class Roots(NamedTuple):
+    """The isolated roots, their errors, and some points of any continuum, one column for each."""
 
-    Rounds of starts go on until one finds nothing new.
-    """
+    points: Floats
+    errors: Floats
+    continuum: Floats
+    complete: bool = True
+
+
+def search(equations: Equations) -> Roots:
+    """The roots from rounds of starts. They are `complete` once a round finds nothing new."""
     counts, n = [len(row) for row in equations.options()], len(equations.box)
     total = min(MAX_STARTS, max(STARTS_PER_UNKNOWN * n, MIN_STARTS_PER_CHOICE * math.prod(counts)))
     choice = np.array(np.unravel_index(np.arange(total) % math.prod(counts), counts))
@@ -155,14 +161,14 @@ def search(equations: Equations) -> tuple[Floats, Floats, Floats]:
         keep = _wanted(equations, ends, choice)
         roots, chosen = np.hstack([roots, ends[:, keep]]), np.hstack([chosen, choice[:, keep]])
         found = _distinct(equations, roots, chosen)
-        if found[0].shape[1] == tally:
+        if complete := found.points.shape[1] == tally:
             break
-        tally = found[0].shape[1]
+        tally = found.points.shape[1]
         # Any root reveals each variable's own scale, where the others are likely to be.
         if (settled := np.isfinite(ends).all(axis=0)).any():
             hints = abs(ends[:, settled])
-    _refuse_endless(equations, found[0])
-    return found
+    _refuse_endless(equations, found.points)
+    return found._replace(complete=complete)
 
 
 def _wanted(equations: Equations, states: Floats, choice: Any) -> Any:
@@ -223,7 +229,7 @@ def _pinned(equations: Equations, states: Floats, choice: Any) -> Any:
     return pinned.all(axis=0)
 
 
-def _distinct(equations: Equations, states: Floats, choice: Any) -> tuple[Floats, Floats, Floats]:
+def _distinct(equations: Equations, states: Floats, choice: Any) -> Roots:
     _, error, jacobians = equations.evaluate(equations.options(), states, choice)
     spread = 4 * np.einsum("sji,is->js", abs(_inverses(jacobians, states)), error)
     loose = ((spread > WORST_ERROR * abs(states)) & (states != 0)).any(axis=0) | (len(error) < len(states))
@@ -243,4 +249,4 @@ def _distinct(equations: Equations, states: Floats, choice: Any) -> tuple[Floats
             raise TooManyRoots
         same = abs(states[:, left] - states[:, [first]]) <= errors[:, left] + errors[:, [first]]
         left = left[~same.all(axis=0)]
-    return states[:, kept], errors[:, kept], continuum
+    return Roots(states[:, kept], errors[:, kept], continuum)

@@ -132,7 +132,8 @@ def _resolving_waves(expression: sympy.Expr, symbol: sympy.Symbol, known: Known,
 def _domain_edges(function: Callable[[Any], Measure], grid: Floats, defined: Any) -> list[float]:
     """The last points at which the function is defined: a root may lie at one, or just inside."""
     edges = []
-    for i in np.flatnonzero(defined[:-1] != defined[1:])[:MAX_ROOTS]:
+    for i in np.flatnonzero(defined[:-1] != defined[1:]):
+        checkpoint()
         inside, outside = (grid[i], grid[i + 1]) if defined[i] else (grid[i + 1], grid[i])
         for _ in range(9 if inside and outside else 0):
             between = np.linspace(inside, outside, 65)

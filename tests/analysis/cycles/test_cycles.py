@@ -1,4 +1,5 @@
 import math
+import pickle
 
 import numpy as np
 import pytest
@@ -281,4 +282,36 @@ def test_a_window_shows_a_cycle_whose_equilibrium_is_out_of_view():
 
 @pytest.mark.parametrize("model", [HOLLING.with_params(K=42), models.lotka_volterra(), models.competition()])
 def test_spirals_centers_and_nodes_give_a_window_no_cycles(model):
-    assert cycles_in(model) == ()
+    found = cycles_in(model)
+    assert (found, found.complete, found.reason, repr(found)) == ((), True, "", "()")
+
+
+def test_a_search_that_runs_out_of_work_says_so_and_is_still_a_tuple():
+    # Backward in time a damped pendulum whirls for ever, which uses up the allowance.
+    found = cycles_in(Model("x' = y; y' = -0.2y - sin(x)"), ((-7, 7), (-3, 3)))
+    assert not found.complete
+    assert "limit on work" in found.reason
+    assert found.reason in repr(found)
+    assert (found, hash(found), found + (1,)) == ((), hash(()), (1,))  # noqa: RUF005
+    assert pickle.loads(pickle.dumps(found)).reason == found.reason
+
+
+@pytest.mark.parametrize(("limit", "calls"), [("MAX_CALLS_IN_WINDOW", 1), ("MAX_CALLS_FOR_SEED", 2000)])
+def test_either_limit_on_work_marks_a_search_that_misses_cycles(monkeypatch, limit, calls):
+    monkeypatch.setattr(finding, limit, calls)
+    found = cycles_in(NESTED, SQUARE)
+    assert len(found) < 3
+    assert not found.complete
+
+
+def test_a_cycle_that_attracts_on_one_side_is_neither_called_stable_nor_denied():
+    model = radial("-(q - 1)^2")
+    assert find_cycle(model, (1.3, 0)).outcome == "undecided"
+    found = cycles_in(model, ((-2, 2), (-2, 2)))
+    assert (found, found.complete) == ((), False)
+
+
+def test_two_cycles_about_to_merge_are_still_told_apart():
+    found = cycles_in(radial("1e-9 - (q - 1)^2"), ((-2, 2), (-2, 2)))
+    assert [cycle.stable for cycle in found] == [False, True]
+    assert [cycle.crossings[-1, 0] ** 2 - 1 for cycle in found] == approx([-(1e-9**0.5), 1e-9**0.5], rel=0.05)

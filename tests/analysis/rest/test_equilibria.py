@@ -325,3 +325,17 @@ def test_equilibria_print_as_a_table():
     assert "<td" in found._repr_html_()
     assert found[1].reason in repr(found[1])
     assert "No equilibria" in repr(find("x' = 1"))
+
+
+def test_a_line_of_equilibria_is_cut_at_every_change_however_many():
+    found = find("x' = y; y' = y sin(x)", ((0.5, 40), (-1, 1)))
+    assert [item.curve[0, 0] for item in found[1:]] == pytest.approx(math.pi * np.arange(1, 13), abs=1e-5)
+    assert [item.stable for item in found] == [False, None] * 6 + [False]
+
+
+def test_a_search_that_ends_while_still_finding_equilibria_says_so():
+    text = "x' = sin(x + y + z); y' = sin(x - y + w); z' = sin(z - y); w' = sin(w + z)"
+    found = find(text, [(0.1, 10)] * 4)
+    assert not found.complete
+    assert "may have missed" in repr(found)
+    assert find(text, [(-1, 1)] * 4).complete
