@@ -9,7 +9,7 @@ import nbformat
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
 from .student_copy import collapse_exercises
-from .subject import Change, Subject, with_removal
+from .subject import Change, Subject, list_code, with_removal
 
 KERNELSPEC = {"name": "python3", "display_name": "Python 3", "language": "python"}
 TRENDS = '{"up": "Higher", "same": "The same", "down": "Lower"}'
@@ -123,13 +123,14 @@ def _exercises(subject: Subject) -> Iterator[Any]:
     model = subject.model
     x, start = (
         model.variables[0],
-        ", ".join(f"`{n}` = {v:g}" for n, v in zip(model.variables, model.start or (), strict=True)),
+        ", ".join(f"`{n}` = {v:.15g}" for n, v in zip(model.variables, model.start or (), strict=True)),
     )
     asked = f"what is `{x}` one step later" if model.is_map else f"how fast is `{x}` changing"
+    # The answer uses the question's own numbers, so it holds if the model is given another start.
     yield _code(f"""
         # Exercise: use the equation
         pw.ask.number("first change", "At {start}, {asked}?",
-            widget=pw.explore(model, controls=[]), answer=lambda m: m.rates(m.start)[0],
+            widget=pw.explore(model, controls=[]), answer=lambda m: m.rates({list_code(model.start)})[0],
             hints="Put the numbers into the right side of the first equation.",
             solution="With those numbers the right side comes to {{answer}}.")
     """)

@@ -17,6 +17,7 @@ from popwidgets.model.model import Model
 from popwidgets.model.params import Param
 from popwidgets.scenes.state import View, require_defined
 
+from .blackboard import equations_alone, split_start, with_start
 from .sweep import undefined_stops
 
 # A typed parameter's slider reaches this fraction of its value to each side; less, if the model needs it.
@@ -56,9 +57,9 @@ def subject_of(text: str) -> Subject:
         model, code = getattr(models, name)(), f"model = pw.models.{name}()"
     else:
         raise unknown("catalog model", text, models.__all__)
-    if model.start is None:
-        model = model.replace(start=_start(model))
-        code += f"\nmodel = model.replace(start={_short_list(model.start)})"
+    if "=" in text or model.start is None:
+        model = model.replace(start=model.start or _start(model))
+        code += f"\nmodel = model.replace(start={list_code(model.start)})"
     time = _time(model)
     return Subject(model, code, time, tuple(_changes(model, time)))
 
@@ -82,8 +83,11 @@ def with_removal(model: Model) -> tuple[str, str] | None:
 
 def _typed(text: str) -> Model:
     """Names with no value get the value 1."""
+    text, start = split_start(text)
     equations = read_equations(text, (), invent=True)
-    model = Model(text, {name: 1 for name in equations.parameters if name not in equations.defaults})
+    # A value left in the text would lose to its slider's, and an edit to it would do nothing.
+    values = {name: equations.defaults.get(name, 1) for name in equations.parameters}
+    model = with_start(Model(equations_alone(text), values), start)
     try:
         require_defined(View(model=model))
     except InputError as fault:
@@ -156,5 +160,6 @@ def _short(value: float, digits: int = 2) -> float:
     return float(f"{value:.{digits}g}")
 
 
-def _short_list(values: tuple[float, ...] | None) -> str:
-    return "[" + ", ".join(f"{value:g}" for value in values or ()) + "]"
+def list_code(values: tuple[float, ...] | None) -> str:
+    """A state as it is written in a cell."""
+    return "[" + ", ".join(f"{value:.15g}" for value in values or ()) + "]"

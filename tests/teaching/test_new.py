@@ -21,6 +21,18 @@ def in_own_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+def code_of_new(model):
+    assert main(["new", "lesson", "--model", model]) == 0
+    return [cell.source for cell in nbformat.read("lesson.ipynb", 4).cells if cell.cell_type == "code"]
+
+
+def run_new(model):
+    names = {}
+    for code in code_of_new(model):
+        exec(code, names)
+    return names
+
+
 @pytest.mark.parametrize(
     "model",
     [
@@ -28,15 +40,14 @@ def in_own_folder(tmp_path, monkeypatch):
         "x[n+1] = x[n]*exp(r*(1 - x[n]/K)); r = 2.2; K = 50",
         "S' = -β*S*I  # \"infection\"\nI' = β*S*I - H*I\nR' = H*I\nβ = 0.5; H = 0.1",
         "x' = x^2",
+        "dS/dt = D(A - S) - f(S) X, dX/dt = f(S) X - D X, f(u) = u/(k + u), D = 0.3, A = 10, k = 2.",
+        "ẋ = e x  # births\n - βx²\ne = 2; beta = 0.1  # crowding\nunused = -1; x(0) = 1",
+        "x' = r x (1 - x); x(0) = 1",
         "x' = 1 - x/(a - 1); a = 1.5",
     ],
 )
 def test_a_new_lesson_asks_well_posed_questions_of_any_model(model):
-    assert main(["new", "lesson", "--model", model]) == 0
-    names = {}
-    for cell in nbformat.read("lesson.ipynb", 4).cells:
-        if cell.cell_type == "code":
-            exec(cell.source, names)
+    names = run_new(model)
     questions = [each._question for each in answers.current.listeners if hasattr(each, "_question")]
     assert {"prediction", "number", "equations"} <= {question.kind for question in questions}
     assert [fault for question in questions for fault in question.faults()] == []
@@ -44,8 +55,46 @@ def test_a_new_lesson_asks_well_posed_questions_of_any_model(model):
     assert [stop for name in state.model.params for stop in undefined_stops(state, name)] == []
 
 
+def test_each_value_is_written_once_so_that_an_edit_to_it_counts():
+    model = run_new("x' = r x - y, y' = x - c y  # decay\nr = -0.5; c = 2e-1")["model"]
+    assert [line.strip() for line in model.text.strip().splitlines()] == [
+        "x' = r x - y",
+        "y' = x - c y  # decay",
+    ]
+    assert model.params == {"r": -0.5, "c": 0.2}
+
+
 @pytest.mark.parametrize(
-    ("model", "words"), [("holing2", '"holling2"'), ("x' = (", "Line 1"), ("x' = x/(a-1)", "a")]
+    ("model", "start"),
+    [
+        ("I(0) = 1; S' = -b S I; I' = b S I - I; b = 2e-6; S(0) = 1234567", (1234567, 1)),
+        ("x[n+1] = x[n]/2, x[0] = −3", (-3,)),
+    ],
+)
+def test_a_typed_start_is_the_lessons_start(model, start):
+    assert run_new(model)["model"].start == start
+
+
+def test_a_question_keeps_its_answer_when_the_model_gets_another_start():
+    cells, names = code_of_new("x' = 3x; x(0) = 2"), {}
+    exec(cells[0] + "\n" + cells[1] + "\nmodel = model.replace(start=5)", names)
+    exercise = eval(next(code for code in cells if "first change" in code), names)
+    assert "`x` = 2," in exercise.wording.question
+    assert exercise.judge("6").status == "right"
+
+
+@pytest.mark.parametrize(
+    ("model", "words"),
+    [
+        ("holing2", '"holling2"'),
+        ("x' = (", "Line 1"),
+        ("x' = x/(a-1)", "a"),
+        ("x' = y; y' = -x; x(0) = 1", "no value for y"),
+        ("x' = x; z(0) = 1", 'no variable "z"'),
+        ("x' = x; x(0) = 1; x(0) = 2", "twice"),
+        ("x' = x; x(0) = 1/2", "plain number"),
+        ("x' = log(x); x(0) = -1", "start"),
+    ],
 )
 def test_a_faulty_model_writes_no_file(capsys, model, words):
     assert main(["new", "lesson", "--model", model]) == 2

@@ -24,7 +24,7 @@ def main(arguments: Sequence[str]) -> int:
         "--model",
         default="logistic",
         metavar="CATALOG_NAME_OR_EQUATIONS",
-        help='such as holling2, or "x\' = r*x*(1 - x/K); r = 0.5; K = 100" (default: %(default)s)',
+        help='such as holling2, or "x\' = r*x*(1 - x/K); r = 0.5; K = 100; x(0) = 5" (default: %(default)s)',
     )
     add_overwrite(parser)
     options = parser.parse_args(arguments)
