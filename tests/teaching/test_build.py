@@ -69,6 +69,17 @@ def test_only_the_data_that_a_lesson_names_goes_with_it(write_notebook, tmp_path
     assert sorted(each.name for each in copy.parent.iterdir()) == ["a.ipynb", "counts.csv"]
 
 
+def test_the_images_that_students_see_go_with_a_lesson(write_notebook, tmp_path):
+    (tmp_path / "img").mkdir()
+    for name in ("img/a moth.png", "map.svg", "worked.png", "quoted.png"):
+        (tmp_path / name).write_text(name)
+    prose = '![moth](img/a%20moth.png "A moth") <img src="map.svg"> `![](quoted.png)` ![](attachment:x.png)'
+    solution = new_markdown_cell("![](worked.png)", metadata={"tags": ["solution"]})
+    folder = built(write_notebook("a.ipynb", new_markdown_cell(prose), solution)).parent
+    copied = sorted(each.relative_to(folder).as_posix() for each in folder.rglob("*.*"))
+    assert copied == ["a.ipynb", "img/a moth.png", "map.svg"]
+
+
 def test_a_copy_is_replaced_only_on_request_and_the_lesson_never(write_notebook, tmp_path):
     lesson = write_notebook("a.ipynb", "1")
     copy = built(lesson)

@@ -5,12 +5,14 @@ import os
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
 import nbformat
 
 from popwidgets.course import lessons_folder
 from popwidgets.errors import InputError
 from popwidgets.teaching import notebooks
+from popwidgets.teaching.site.markdown import images_in
 from popwidgets.teaching.student_copy import student_copy, texts_in_code
 
 from . import site
@@ -22,7 +24,8 @@ def main(arguments: Sequence[str]) -> int:
     parser = argparse.ArgumentParser(
         prog="popwidgets build",
         description="Write student copies: without solution=, example=, cells tagged 'solution', their "
-        "outputs and stored answers, and with the code of exercises collapsed. Data files go with them.",
+        "outputs and stored answers, and with the code of exercises collapsed. "
+        "Data files and images go with them.",
     )
     parser.add_argument("paths", nargs="*", type=Path, metavar="PATH", help="a notebook, or a folder of them")
     parser.add_argument("--out", type=Path, metavar="DIR", help="the folder for the copies")
@@ -72,8 +75,10 @@ def _lessons(paths: Sequence[Path], out: Path) -> dict[Path, Path]:
 
 
 def _data_files(notebook: Any, folder: Path) -> Iterator[str]:
-    """The files in or below the lesson's folder that its code names."""
-    for text in sorted(texts_in_code(notebook)):
+    """The files in or below the lesson's folder that its code names or its prose shows."""
+    prose = (cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+    images = {unquote(address) for text in prose for address in images_in(text)}
+    for text in sorted(texts_in_code(notebook) | images):
         below = not os.path.isabs(text) and ".." not in Path(text).parts
         if below and not text.lower().endswith(".ipynb") and os.path.isfile(folder / text):
             if not os.access(folder / text, os.R_OK):

@@ -53,6 +53,12 @@ def as_html(
     return "".join(restored(part, verbatim=n % 2 == 1) for n, part in enumerate(_VERBATIM.split(str(soup))))
 
 
+def images_in(source: str) -> list[str]:
+    """The address of each image that the prose shows, in Markdown or in HTML."""
+    soup = BeautifulSoup(as_html(source, lambda address: address, lambda _: None), "html.parser")
+    return [str(image["src"]) for image in soup.select("img[src]")]
+
+
 def _formula(piece: re.Match[str], warn: Callable[[str], None]) -> str:
     shown = piece["display"] or piece["bracketed"] or piece["environment"]
     if markup := typeset(shown or piece["inline"] or piece["rounded"], display=bool(shown)):
