@@ -17,7 +17,10 @@ COMMANDS = {
         "popwidgets.teaching.commands.check:main",
         "run lessons, move every control, try every exercise",
     ),
-    "build": ("popwidgets.teaching.commands.build:main", "write student copies, without the solutions"),
+    "build": (
+        "popwidgets.teaching.commands.build:main",
+        "write student copies, or with --site a static site",
+    ),
     "link": ("popwidgets.teaching.commands.link:main", "print the Binder or JupyterHub link for a class"),
     "grade": ("popwidgets.teaching.commands.grade:main", "judge the answers in handed-in notebooks"),
 }
