@@ -83,7 +83,8 @@ class Compiled:
     ) -> None:
         # The generated code holds these names only, and nothing that a user typed.
         renamed = {old: sympy.Symbol(f"_{n}", real=True) for n, old in enumerate((*symbols, *parameters))}
-        self._arguments = list(renamed.values())
+        names = list(renamed.values())
+        self._arguments = [names[: len(symbols)], names[len(symbols) :]]
         self._expressions = [sympy.S(expression).xreplace(renamed) for expression in expressions]
 
     def _function(self, *modules: object) -> Callable[..., list[Any]]:
@@ -110,7 +111,7 @@ class Compiled:
 
         def at(state: Array, t: float = 0.0) -> list[float]:
             try:
-                return function(*state.tolist(), *floats)
+                return function(state.tolist(), floats)
             except (ArithmeticError, ValueError):
                 # Floats raise where arrays carry on: 1/(1 + exp(800)) is 0, and 1/0 is infinite.
                 return [float(result) for result in self.array(state, floats)]
@@ -125,6 +126,6 @@ class Compiled:
         shape = np.broadcast_shapes(*shapes) if len(shapes) > 1 else next(iter(shapes), ())
         results = np.empty((len(self._expressions), *shape))
         with np.errstate(all="ignore"):
-            for place, result in enumerate(self._on_arrays(*arguments)):
+            for place, result in enumerate(self._on_arrays(arguments[: len(rows)], arguments[len(rows) :])):
                 results[place] = result
         return results

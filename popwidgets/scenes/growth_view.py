@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from popwidgets.analysis.rest.equilibria import Equilibria, Equilibrium, equilibria
-from popwidgets.analysis.solving.trajectories import Trajectory, trace
+from popwidgets.analysis.solving.trajectories import Trajectory, traces
 from popwidgets.errors import InputError
 from popwidgets.model.compiled import Array
 from popwidgets.model.model import Model, State, Window
@@ -118,7 +118,7 @@ def analyze(view: GrowthView) -> GrowthResult:
 
 def solve(view: GrowthView, model: Model, starts: tuple[State, ...]) -> tuple[Trajectory, ...]:
     """A solution from each start, over the view's time."""
-    return tuple(trace(model, start, view.t_end, window=view.window) for start in starts)
+    return traces(model, starts, view.t_end, window=view.window)
 
 
 def compared(view: GrowthView, times: Array) -> Array:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from popwidgets.analysis.rest.equilibria import Equilibrium
-from popwidgets.analysis.solving.trajectories import trace
+from popwidgets.analysis.solving.trajectories import traces
 from popwidgets.model.compiled import Array
 from popwidgets.model.model import Model, Window
 from popwidgets.model.system import System
@@ -67,7 +67,7 @@ def close_views(model: Model, found: Equilibrium, reach: Array, *, verdict: bool
     span = _span(found) or _crossing_time(model, starts, reach)
 
     def panel(name: str, title: str, flow: Model, role: str, extra: list[Mark]) -> Panel:
-        paths = [trace(flow, s, span, window=window) for s in starts if np.isfinite(flow.rates(s)).all()]
+        paths = traces(flow, [s for s in starts if np.isfinite(flow.rates(s)).all()], span, window=window)
         marks = [direction_field(flow, window), *extra, *orbit_lines(paths, role)]
         marks += equilibrium_marks([found], verdict=verdict)
         return Panel(name, *plane_axes(model, window), marks, title=title)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from popwidgets.analysis.solving.trajectories import trace
+from popwidgets.analysis.solving.trajectories import traces
 from popwidgets.model.model import Model, State, Window
 
 from .marks import Arrows, Handle, Line, Mark, Points, xy
@@ -46,7 +46,7 @@ def motion_marks(
     if n == 1 and not model.is_map:
         return _phase_line(model, window)
     span = min(t_end, MOST_MAP_STEPS) if model.is_map else t_end
-    orbits = [trace(model, start, span, window=window).y[:, pair] for start in starts]
+    orbits = [path.y[:, pair] for path in traces(model, starts, span, window=window)]
     marks: list[Mark]
     if n == 1:
         x = np.linspace(*window[0], CURVE_POINTS)

@@ -9,7 +9,7 @@ from popwidgets.analysis.cycles.finding import cycles_in
 from popwidgets.analysis.cycles.verdict import Cycle
 from popwidgets.analysis.long_run.basins import Basins, basins
 from popwidgets.analysis.rest.equilibria import Equilibrium, equilibria
-from popwidgets.analysis.solving.trajectories import Trajectory, settling_time, trace
+from popwidgets.analysis.solving.trajectories import Trajectory, settling_time, traces
 from popwidgets.model.model import Model, State, Window
 from popwidgets.tables import Table, Tabular, number, point
 
@@ -121,7 +121,7 @@ def paths_of(
     model: Model, starts: tuple[State, ...], t_end: float, window: Window, backward: bool
 ) -> tuple[Trajectory, ...]:
     """The trajectory from each start."""
-    return tuple(trace(model, start, t_end, window=window, backward=backward) for start in starts)
+    return traces(model, starts, t_end, window=window, backward=backward)
 
 
 def _selected(view: PhasePlaneView, found: Sequence[Equilibrium]) -> Equilibrium | None:

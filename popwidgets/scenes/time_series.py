@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from popwidgets.analysis.rest.equilibria import Equilibrium, equilibria
-from popwidgets.analysis.solving.trajectories import Trajectory, simulate, trace
+from popwidgets.analysis.solving.trajectories import Trajectory, simulate, traces
 from popwidgets.analysis.solving.twins import SMALLEST_GAP, Twin, twin_of
 from popwidgets.errors import InputError
 from popwidgets.model.compiled import Array
@@ -80,7 +80,7 @@ def series_scene(view: SeriesView) -> Scene:
     """The time plots and the projection. A quick trace stands in for each solution during a drag."""
     model = view.model
     solved = deferred(_solved, model, view.starts, view.t_end)
-    paths = solved or tuple(trace(model, start, view.t_end, window=view.window) for start in view.starts)
+    paths = solved or traces(model, view.starts, view.t_end, window=view.window)
     twin = None
     if view.twin and solved:
         twin = deferred(twin_of, model, solved[0], view.t_end, view.window, view.nudge)

@@ -9,7 +9,7 @@ from popwidgets.analysis.rest.chart import Linearization, entry_parameters, line
 from popwidgets.analysis.rest.equilibria import Equilibrium
 from popwidgets.analysis.rest.linear import Classification, Kind
 from popwidgets.analysis.rest.stability import is_linear
-from popwidgets.analysis.solving.trajectories import trace
+from popwidgets.analysis.solving.trajectories import traces
 from popwidgets.model.model import Model, State, Window
 from popwidgets.tables import Table, number, point
 
@@ -70,11 +70,11 @@ def _regions(chart: Window, named: bool) -> list[Mark]:
     # Past the limits, so that the regions fill the panel's margin too.
     wide, high = 0.05 * (right - left), 0.05 * (top - bottom)
     left, right, bottom, top = left - wide, right + wide, bottom - high, top + high
-    traces = np.linspace(left, right, 161)
+    across = np.linspace(left, right, 161)
     marks: list[Mark] = [
         Region([(left, 0), (0, 0), (0, top), (left, top)] if left < 0 < top else [], "shade", still=True),
         Line(joined([xy((left, right), 0), xy(0, (0, max(top, 0)))]), "rule", still=True),
-        Line(xy(traces, traces**2 / 4), "guide", label="trace² = 4 × determinant", still=True),
+        Line(xy(across, across**2 / 4), "guide", label="trace² = 4 × determinant", still=True),
     ]
     if not named:
         return marks
@@ -135,9 +135,9 @@ def _portrait(state: ChartView, result: Linearization | None) -> Panel:
     marks: list[Mark] = [direction_field(model, window)]
     if linear:  # the past shows the shape around a source, which the future soon leaves behind
         marks += orbit_lines(
-            (trace(model, x, state.t_end, window=window, backward=True) for x in state.starts), "backward"
+            traces(model, state.starts, state.t_end, window=window, backward=True), "backward"
         )
-    marks += orbit_lines(trace(model, x, state.t_end, window=window) for x in state.starts)
+    marks += orbit_lines(traces(model, state.starts, state.t_end, window=window))
     if result and result.point:
         marks += _eigenvector_lines(result, window, 2.0 if linear else EIGENVECTOR_REACH)
         if state.verdict:

@@ -41,7 +41,23 @@ class Coordinates:
                 system.expressions, system.derived(per_capita_rates), sides, strict=True
             )
         ]
-        self.rates = system.compile(self._expressions) if change else system.rates
+        self._in_copies: dict[int, Any] = {}
+
+    @cached_property
+    def rates(self) -> Any:
+        """The compiled rates."""
+        plain = all(side is None for side in self.sides)
+        return self._system.rates if plain else self._system.compile(self._expressions)
+
+    def rates_of_copies(self, count: int) -> Any:
+        """The compiled rates of `count` independent copies of the system, one after another."""
+        if count not in self._in_copies:
+            copies = [{x: sympy.Dummy(real=True) for x in self._system.state_symbols} for _ in range(count)]
+            self._in_copies[count] = self._system.compile(
+                [rate.xreplace(copy) for copy in copies for rate in self._expressions],
+                [x for copy in copies for x in copy.values()],
+            )
+        return self._in_copies[count]
 
     @cached_property
     def partials(self) -> Any:

@@ -21,7 +21,7 @@ MAX_CALLS = 3_000_000
 # Steps between two neighboring output times. This is what ends chatter at a discontinuity.
 MAX_STEPS_BETWEEN_ROWS = 20_000
 # The most steps that a run without guards may take in all.
-EASY_STEPS = 50_000
+EASY_STEPS = 100_000
 CALLS_BETWEEN_CHECKPOINTS = 500
 # A run has stalled when it gains less than this between two checkpoints, relative to the time so far.
 STALLED = 1e-13
@@ -79,12 +79,10 @@ def integrate(
         return Run(t[:count], np.tile(state, (count, 1)), np.zeros(count, int), end == begin, begin, state)
     limit = end if horizon is None else horizon
     options: dict[str, Any] = {"rtol": rtol, "atol": atol, "h0": first_step, "hmax": longest_step}
-    options.update(Dfun=jacobian and _square(jacobian, len(state)), tcrit=[limit], full_output=True)
+    options.update(Dfun=jacobian and _square(jacobian, len(state)), tcrit=[limit])
 
-    def solve(function: Any, rows: Floats, steps: int) -> Run:
-        _silence_failures()
-        y, report = odeint(function, state, rows, mxstep=steps, **options)
-        return _good_part(rows, y, report)
+    def solve(function: Rates, rows: Floats, steps: int) -> Run:
+        return _odeint(function, state, rows, mxstep=steps, **options)
 
     if expect_easy:
         checkpoint()
@@ -99,6 +97,31 @@ def integrate(
     rows = np.concatenate([t[:1], t[1:][t[1:] < last], [last]])
     run = solve(_guarded(rates, begin, limit, None), rows, max_steps)
     return Run(run.t[:-1], run.y[:-1], run.steps[:-1], False, last, run.y[-1]) if run.complete else run
+
+
+def integrate_if_easy(
+    rates: Rates,
+    start: Floats,
+    times: Floats,
+    *,
+    rtol: Floats,
+    atol: Floats,
+    first_step: float,
+    longest_step: float,
+) -> Run | None:
+    """The short run without guards alone: None unless it reaches the last of `times`."""
+    if not math.isfinite(sum(rates(start, float(times[0])))):
+        return None
+    checkpoint()
+    options: dict[str, Any] = {"rtol": rtol, "atol": atol, "h0": first_step, "hmax": longest_step}
+    run = _odeint(rates, start, times, mxstep=max(1, EASY_STEPS // len(times)), tcrit=times[-1:], **options)
+    return run if run.complete else None
+
+
+def _odeint(rates: Any, start: Floats, times: Floats, **options: Any) -> Run:
+    _silence_failures()
+    y, report = odeint(rates, start, times, full_output=True, **options)
+    return _good_part(times, y, report)
 
 
 class _GaveUp(Exception):

@@ -1,5 +1,7 @@
 """Choosing the times at which to keep a solution, so that straight lines between them look smooth."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from .adaptive import Samples, Solution
@@ -10,6 +12,8 @@ from .stops import Stop
 CHORD_ERROR = 2e-3
 MAX_PASSES = 5
 MAX_PARTS = 32
+# A row costs far less than another run, so the first run cuts each interval into this many parts.
+FIRST_PARTS = 4
 # An interval that took more solver steps than this may hide a whole swing.
 STEPS_IN_A_SWING = 16
 # A solution has left for good at this distance, relative to the sizes of the window and the start.
@@ -27,26 +31,66 @@ def smooth_samples(
 
     With a `window`, only what shows in it is refined. The rows end with the first beyond `reach`.
     """
-    samples = _within(solution.at(times), reach)
+    samples = _without_spares(_within(solution.at(_with_spares(times)), reach), window)
     for attempt in range(MAX_PASSES - 1):
-        kept = samples.t
-        parts = _parts(samples, window)
-        cut_short = samples.stop is not None and samples.stop.time > kept[-1]
-        if samples.stop and cut_short and attempt < MAX_PASSES // 2:
-            # The rows should lead right up to the end, however early it comes.
-            kept = np.append(kept, samples.stop.time)
-            parts = np.append(parts, max(MAX_PARTS, len(times) // 4 - parts.sum()))
-        extra = int(parts.sum()) - len(parts)
-        room = max_rows - len(kept)
-        if extra == 0 or room < extra / MAX_PARTS:
+        # The rows should lead right up to the end, however early it comes.
+        finer = _finer(samples, times, max_rows, window, to_the_stop=attempt < MAX_PASSES // 2)
+        if finer is None:
             break
-        if extra > room:
-            parts = 1 + (parts - 1) * room // extra
-        finer = _divided(kept, parts)
-        samples = _within(solution.at(np.concatenate([finer, times[times > finer[-1]]])), reach)
-        if extra > room:
-            break
+        samples = _within(solution.at(finer), reach)
     return samples
+
+
+def smooth_together(
+    solutions: Sequence[Solution], times: Floats, max_rows: int, window: Floats, reaches: Floats
+) -> list[Samples] | None:
+    """`smooth_samples` of several solutions that share each run. None if any has to be followed alone."""
+    if (shared := Solution.together(solutions, [_with_spares(times)] * len(solutions))) is None:
+        return None
+    samples = [_without_spares(each, window) for each in map(_within, shared, reaches)]
+    for _ in range(MAX_PASSES - 1):
+        finer = [_finer(each, times, max_rows, window) for each in samples]
+        if all(new is None for new in finer):
+            break
+        wanted = [old.t if new is None else new for old, new in zip(samples, finer, strict=True)]
+        if (shared := Solution.together(solutions, wanted)) is None:
+            return None
+        samples = list(map(_within, shared, reaches))
+    return samples
+
+
+def _with_spares(times: Floats) -> Floats:
+    fractions = np.arange(FIRST_PARTS) / FIRST_PARTS
+    return np.append(times[:-1, None] + np.diff(times)[:, None] * fractions, times[-1])
+
+
+def _without_spares(samples: Samples, window: Floats | None) -> Samples:
+    """The rows that were asked for, the last row, and the spare ones where the curve bends."""
+    asked = np.zeros(len(samples.t), bool)
+    asked[::FIRST_PARTS] = asked[-1] = True
+    bent = np.repeat(_parts(samples.only(asked), window) > 1, FIRST_PARTS)
+    asked[:-1] |= bent[: len(asked) - 1]
+    return samples.only(asked)
+
+
+def _finer(
+    samples: Samples, times: Floats, max_rows: int, window: Floats | None, *, to_the_stop: bool = False
+) -> Floats | None:
+    """The times to ask for next, or None if the rows are smooth or there is no room for more."""
+    kept, parts = samples.t, _parts(samples, window)
+    if to_the_stop and samples.stop and samples.stop.time > kept[-1]:
+        kept = np.append(kept, samples.stop.time)
+        parts = np.append(parts, max(MAX_PARTS, len(times) // 4 - parts.sum()))
+    extra = int(parts.sum()) - len(parts)
+    room = max_rows - len(kept)
+    if extra == 0 or room < extra / MAX_PARTS:
+        return None
+    if extra > room:
+        parts = 1 + (parts - 1) * room // extra
+    if parts.max() == 1:
+        return None
+    finer = _divided(kept, parts)
+    return np.concatenate([finer, times[times > finer[-1]]])
 
 
 def _within(samples: Samples, reach: Floats | None) -> Samples:

@@ -1,6 +1,7 @@
 """A model's path from one start: `simulate` for numbers, `trace` for pictures."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,7 +14,7 @@ from popwidgets.tables import Table, Tabular, number
 
 from .adaptive import Effort, Samples, Solution
 from .integration import LARGEST, MAX_CALLS, MAX_STEPS_BETWEEN_ROWS, Floats
-from .sampling import FAR, smooth_samples
+from .sampling import FAR, smooth_samples, smooth_together
 from .stepping import MAX_STEPS, METHODS, SLIVER, Slope, iterate, march, step_times
 from .stops import HUGE, undefined
 
@@ -24,6 +25,8 @@ CLOSEST_VIEW = 1e-5
 # Rows at even times, and the most that refining them may lead to.
 ROWS, MAX_ROWS = 1001, 200_000
 PICTURE_ROWS, MAX_PICTURE_ROWS = 801, 8000
+# Starts that share a run take the shortest step that any of them needs, so a large group gains nothing.
+MOST_IN_A_RUN = 6
 # Outside this range of t_end, the solver's own arithmetic on times overflows.
 SHORTEST, LONGEST = 1e-100, 1e100
 
@@ -104,23 +107,53 @@ def trace(
 
     Going `backward`, the times fall from 0 to -t_end.
     """
-    state, span = model.as_state(start), _checked_span(model, t_end, None)
+    return traces(model, [start], t_end, window=window, backward=backward)[0]
+
+
+def traces(
+    model: Model,
+    starts: Iterable[ArrayLike],
+    t_end: float,
+    *,
+    window: Sequence[Sequence[float]],
+    backward: bool = False,
+) -> tuple[Trajectory, ...]:
+    """The `trace` from each start, sooner than one by one."""
+    states, span = [model.as_state(start) for start in starts], _checked_span(model, t_end, None)
     if model.is_map:
         if backward:
             raise InputError("A map cannot be run backward: a state may have several pasts, or none.")
-        return _iterated(model, state, float(np.ceil(span)), None)
-    sides = np.array(model.as_window(window))
+        return tuple(_iterated(model, state, float(np.ceil(span)), None) for state in states)
+    sides, direction = np.array(model.as_window(window)), -1 if backward else 1
     # A close view must not cut off an orbit that leaves it and comes back.
-    sizes = np.maximum(np.abs(sides).max(axis=1), np.abs(state))
-    if model.window is not None:
-        sizes = np.maximum(sizes, np.abs(model.window).max(axis=1))
-    direction = -1 if backward else 1
-    closeness = min(1.0, max(CLOSEST_VIEW, float(((sides[:, 1] - sides[:, 0]) / sizes).min())))
-    effort = replace(FOR_PICTURES, tolerance=FOR_PICTURES.tolerance * closeness)
-    solution = Solution(model, state, span, effort, direction)
+    least = np.abs(sides if model.window is None else np.hstack([sides, model.window])).max(axis=1)
+    sizes = np.maximum(least, np.abs(np.reshape(states, (-1, len(least)))))
+    closeness = np.clip(((sides[:, 1] - sides[:, 0]) / sizes).min(axis=1), CLOSEST_VIEW, 1).tolist()
+    efforts = [replace(FOR_PICTURES, tolerance=FOR_PICTURES.tolerance * factor) for factor in closeness]
+    solutions = [Solution(model, x, span, e, direction) for x, e in zip(states, efforts, strict=True)]
+    reaches = FAR * np.minimum(sizes, HUGE)
     times = np.arange(PICTURE_ROWS) / (PICTURE_ROWS - 1) * span
-    samples = smooth_samples(solution, times, MAX_PICTURE_ROWS, sides, FAR * np.minimum(sizes, HUGE))
-    return _finished(model, direction * samples.t + 0.0, samples.y, samples, direction * span)
+    found: dict[int, Samples] = {}
+    # With three variables, chaos would let one start's steps visibly change another's path.
+    for group in _groups(solutions) if len(least) <= 2 else ():
+        members = [solutions[place] for place in group]
+        if shared := smooth_together(members, times, MAX_PICTURE_ROWS, sides, reaches[group]):
+            found.update(zip(group, shared, strict=True))
+    samples = (
+        found.get(place) or smooth_samples(solution, times, MAX_PICTURE_ROWS, sides, reaches[place])
+        for place, solution in enumerate(solutions)
+    )
+    return tuple(_finished(model, direction * s.t + 0.0, s.y, s, direction * span) for s in samples)
+
+
+def _groups(solutions: Sequence[Solution]) -> Iterator[list[int]]:
+    """The places of the solutions that may share a run."""
+    alike: dict[object, list[int]] = {}
+    for place, solution in enumerate(solutions):
+        alike.setdefault(solution.coordinates, []).append(place)
+    for places in alike.values():
+        count = math.ceil(len(places) / MOST_IN_A_RUN)
+        yield from (places[first::count] for first in range(count) if len(places) > 1)
 
 
 def settling_time(trajectory: Trajectory, point: ArrayLike, distance: float) -> float | None:

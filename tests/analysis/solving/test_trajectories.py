@@ -7,7 +7,7 @@ from pytest import approx
 from scipy.integrate import solve_ivp
 
 from popwidgets import InputError, Model, settling_time, simulate
-from popwidgets.analysis.solving.trajectories import trace
+from popwidgets.analysis.solving.trajectories import trace, traces
 
 LOGISTIC = Model("N' = r*N*(1 - N/K)", {"r": 0.6, "K": 1000}, start=200, t_end=10)
 ROTATION = Model("x' = y; y' = -x")
@@ -233,6 +233,76 @@ def test_a_trace_runs_backward_and_ends_far_outside_the_window():
     assert not path.complete
     assert 2 < path["x"][-1] < 1e6
     assert path["x"] == approx(np.exp(-path.t), rel=1e-4)
+
+
+SHARED_RUNS = {
+    "a cycle": (HOLLING, [(5, 20), (15, 10), (30, 5), (40, 15), (10, 3)], 40, ((0, 60), (0, 25))),
+    "on and off the axes": (
+        PREDATION,
+        [(0, 2), (1, 2), (0, 3), (1, 1), (3, 0.1), (0, 0)],
+        20,
+        ((0, 6), (0, 6)),
+    ),
+    "more than one run holds": (ROTATION, [(k / 13, 0) for k in range(1, 14)], 20, ((-1, 1), (-1, 1))),
+    "unlike sizes": (LOGISTIC, [1e-9, 1, 1e6], 60, ((0, 1200),)),
+    "stiff": (
+        Model("x' = 30*(y + x - x^3/3); y' = -x/30"),
+        [(1, 1), (-2, 0), (0.1, 0)],
+        99,
+        ((-3, 3), (-2, 2)),
+    ),
+}
+
+
+@pytest.mark.parametrize(("model", "starts", "span", "window"), SHARED_RUNS.values(), ids=SHARED_RUNS)
+def test_starts_that_share_a_run_are_each_right_and_smooth(model, starts, span, window):
+    sides = np.ptp(window, axis=1)
+    for start, path in zip(starts, traces(model, starts, span, window=window), strict=True):
+        exact = solve_ivp(
+            lambda t, y: model.rates(y),
+            (0, span),
+            np.atleast_1d(start),
+            "LSODA",
+            None,
+            True,
+            rtol=1e-10,
+            atol=1e-20,
+        ).sol
+        assert path.complete
+        assert path.t[-1] == span
+        # A fast jump that comes a moment late is far off at that time, but on the same curve.
+        nearby = np.array([exact(np.clip(path.t + lag, 0, span)).T for lag in (-span / 2000, 0, span / 2000)])
+        slack = 3e-3 * sides + 1e-4 * np.abs(path.y)
+        assert (nearby.min(axis=0) - slack <= path.y).all()
+        assert (path.y <= nearby.max(axis=0) + slack).all()
+        in_view = (np.abs(path.y) < 2 * sides).all(axis=1)
+        assert (np.abs(np.diff(path.y[in_view], axis=0)) / sides).max() < 0.2
+
+
+def test_a_start_that_blows_up_or_has_no_rate_leaves_the_others_whole():
+    calm, wild, other = traces(Model("x' = x^2"), [0.1, 1, 0.2], 2, window=((0, 2),))
+    assert calm["x"] == approx(1 / (10 - calm.t), rel=1e-4)
+    assert other["x"] == approx(1 / (5 - other.t), rel=1e-4)
+    assert (calm.complete, wild.complete, other.complete) == (True, False, True)
+    assert wild.t[-1] == approx(1, abs=1e-3)
+    undefined, fine = traces(Model("x' = sqrt(x + 1)"), [-2, 3], 2, window=((0, 9),))
+    assert "has no value at the start" in undefined.reason
+    assert fine["x"] == approx((2 + fine.t / 2) ** 2 - 1, rel=1e-4)
+
+
+def test_one_start_of_a_shared_run_may_leave_for_good():
+    gone, kept = traces(Model("x' = x - 1; y' = 1 - y"), [(2, 2), (1, 2)], 30, window=((0, 3), (0, 3)))
+    assert "far outside" in gone.reason
+    assert gone["x"] == approx(1 + np.exp(gone.t), rel=1e-3)
+    assert kept.complete
+    assert kept["y"] == approx(1 + np.exp(-kept.t), rel=1e-4)
+
+
+def test_a_chaotic_trace_does_not_depend_on_the_other_starts():
+    lorenz = Model("x' = 10*(y - x); y' = x*(28 - z) - y; z' = x*y - 8*z/3")
+    window = ((-20, 20), (-30, 30), (0, 50))
+    first, _ = traces(lorenz, [(1, 1, 1), (5, 5, 5)], 30, window=window)
+    assert np.array_equal(first.y, trace(lorenz, (1, 1, 1), 30, window=window).y)
 
 
 def test_settling_time_is_when_decay_reaches_the_distance():
