@@ -15,8 +15,10 @@ function fit(canvas, width, height, scale) {
   const [across, down] = [Math.round(width * density), Math.round(height * density)];
   if (canvas.width !== across || canvas.height !== down) Object.assign(canvas, { width: across, height: down });
   const ctx = canvas.getContext("2d");
-  ctx.setTransform(across / width, 0, 0, down / height, 0, 0);
-  ctx.clearRect(0, 0, width, height);
+  ctx.resetTransform();
+  ctx.clearRect(0, 0, across, down);
+  // Not stretched to fill the rounded size: a line even a little wider than a pixel paints ten times slower.
+  ctx.scale(density, density);
   return ctx;
 }
 
