@@ -5,7 +5,7 @@ from collections.abc import Callable
 from devtools.page import NotebookPage
 
 from .report import show
-from .stopwatch import PHASE_PLANE, Output, jupyterlab
+from .stopwatch import PHASE_PLANE, ROUND_TRIP, Output, jupyterlab
 
 MOVES = 2000
 RERUNS = 100
@@ -35,6 +35,16 @@ def growth(notebook: NotebookPage, action: Callable[[int], None], times: int) ->
     return [*(f"{reading:.1f}" for reading in readings), f"{readings[-1] - readings[1]:+.1f}"]
 
 
+def reruns(notebook: NotebookPage) -> list[str]:
+    """The growth over runs of the first cell."""
+
+    def rerun(_: int) -> None:
+        notebook.page.evaluate(RERUN)
+        notebook.wait()
+
+    return growth(notebook, rerun, RERUNS)
+
+
 def main() -> None:
     with jupyterlab() as (_, open_notebook), open_notebook([PHASE_PLANE]) as notebook:
         page = notebook.page
@@ -44,15 +54,13 @@ def main() -> None:
             page.keyboard.press("ArrowLeft" if done // SWEEP % 2 else "ArrowRight")
             page.wait_for_function("drawn => stopwatch.pictures.length > drawn", arg=drawn)
 
-        def rerun(_: int) -> None:
-            page.evaluate(RERUN)
-            notebook.wait()
-
         Output(notebook, 0).follow()
         rows = [
             [f"{MOVES} slider moves", *growth(notebook, move, MOVES)],
-            [f"{RERUNS} reruns", *growth(notebook, rerun, RERUNS)],
+            [f"{RERUNS} reruns", *reruns(notebook)],
         ]
+        with open_notebook([ROUND_TRIP]) as bare:
+            rows.append([f"{RERUNS} reruns of a bare slider", *reruns(bare)])
     show(["MB", "start", "1/4", "2/4", "3/4", "end", "since 1/4"], rows)
 
 

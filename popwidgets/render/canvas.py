@@ -76,7 +76,7 @@ class Canvas(anywidget.AnyWidget):
         self.show(self.scene)
 
     def forget(self) -> None:
-        """Let go of the picture, once closed. IPython's history keeps closed widgets alive."""
+        """Let go of the picture, once closed, without waiting for a garbage collection."""
         blank = Axis("", (0, 1))
         self.scene, self.frame, self.backdrop = Scene([Panel("closed", blank, blank, ())]), {}, {}
 

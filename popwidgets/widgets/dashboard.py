@@ -64,6 +64,11 @@ class Dashboard(ipywidgets.VBox):  # type: ignore[misc]
         (self._sliders.add_class if len(sliders) <= FEW_SLIDERS else self._sliders.remove_class)("pw-few")
         self._equations.value = equations_html(state.model, set(sliders.values()))
 
+    def forget(self) -> None:
+        """Let go of the widgets inside, once closed. The list of `controls` stays, for saving a page."""
+        self.children, self._built = (), {}
+        del self._equations, self._sliders, self._options
+
     def _build(self, control: Control, state: Any) -> Built:
         built = control.build(state, partial(self._used, control))
         built.widget.add_class(css_class(control.name))

@@ -1,6 +1,5 @@
 """What every widget shares: one state, the controls that change it, and the picture that follows."""
 
-import base64
 import html
 import os
 import threading
@@ -19,7 +18,7 @@ from popwidgets.files import require_new, write_new
 from popwidgets.model.model import Model
 from popwidgets.model.names import key
 from popwidgets.render.canvas import Canvas, Event
-from popwidgets.render.figure import figure, thumbnail
+from popwidgets.render.figure import figure
 from popwidgets.render.page import single_page
 from popwidgets.scenes.deferred import Memory
 from popwidgets.scenes.scene import Scene
@@ -29,6 +28,7 @@ from . import background, export, lifetime, recording
 from .controls import Action, Choice, Control, Editor, is_close, parameter_slider
 from .dashboard import Dashboard
 from .framing import as_model, field_names, framing, shared_field, with_fields
+from .keepsake import keepsake
 
 S = TypeVar("S", bound=View)
 
@@ -150,7 +150,11 @@ class SceneWidget(ipywidgets.VBox, Generic[S]):  # type: ignore[misc]
             self._memory.clear()
             super().close()
             lifetime.close_all(self)
+            # IPython's history keeps closed widgets alive, so they hold on to as little as they can.
             self._canvas.forget()
+            self._dashboard.forget()
+            self.children = ()
+            del self._canvas
 
     def __repr__(self) -> str:
         if "_message" not in vars(self):  # a traceback may print a widget whose constructor failed
@@ -163,7 +167,7 @@ class SceneWidget(ipywidgets.VBox, Generic[S]):  # type: ignore[misc]
         return {
             **live,
             "text/plain": repr(self),
-            "image/png": base64.b64encode(thumbnail(self.figure())).decode(),
+            "image/png": keepsake(self.figure),
         }
 
     # From a change to a picture
@@ -171,6 +175,8 @@ class SceneWidget(ipywidgets.VBox, Generic[S]):  # type: ignore[misc]
     def _update(self, change: Callable[[S], S], *, keep_on_failure: bool = True) -> None:
         """Answer a student's move. A failure shows in the widget, and the last good picture stays."""
         with background.moving(), self._lock, self._reporting(is_strict()):
+            if self.comm is None:  # closed while the move was waiting
+                return
             earlier = self._state
             try:
                 self._move_to(change(earlier), wait=False)
@@ -239,7 +245,7 @@ class SceneWidget(ipywidgets.VBox, Generic[S]):  # type: ignore[misc]
     def _report(self, message: str | None) -> None:
         self.error = message
         self._message.value = f'<pre role="alert">{html.escape(message)}</pre>' if message else ""
-        if message and self._canvas.pending and not self._memory.missing:
+        if message and self.comm is not None and self._canvas.pending and not self._memory.missing:
             self._canvas.stop_waiting()
 
     def _heading(self) -> str:

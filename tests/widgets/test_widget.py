@@ -2,7 +2,9 @@
 
 import base64
 import csv
+import gc
 import threading
+import weakref
 
 import ipywidgets
 import pytest
@@ -184,6 +186,34 @@ def test_closing_leaves_no_ipywidget_behind_and_the_state_readable():
     assert set(registry) <= before
     widget.set(k=2)
     assert widget.result.equilibria[0].trace == -3
+
+
+def test_a_closed_widget_that_is_still_held_keeps_none_of_its_parts(tmp_path):
+    widget = pw.PhasePlane(controls=["K"])
+    slider = widget._dashboard._built[0].widget
+    parts = [weakref.ref(part) for part in (widget._canvas, widget._canvas.scene, slider)]
+    widget.close()
+    slider.slider.value += 1  # a move that was already on its way
+    assert widget.params["K"] == pw.PhasePlane().params["K"]
+    del slider
+    gc.collect()
+    assert [part() for part in parts] == [None] * 3
+    assert widget.save(tmp_path / "closed.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_showing_a_widget_leaves_no_figure_waiting_for_the_collector():
+    widget, figures = pw.PhasePlane(), []
+
+    def figure():
+        made = pw.PhasePlane.figure(widget)
+        figures.append(weakref.ref(made))
+        return made
+
+    widget.figure = figure
+    first, second = (widget._repr_mimebundle_()["image/png"] for _ in range(2))
+    assert [made() for made in figures] == [None, None]
+    assert first is second
+    assert gc.isenabled()
 
 
 def test_a_slow_layer_never_holds_up_a_move_and_only_the_newest_is_finished():
