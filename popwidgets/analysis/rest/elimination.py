@@ -19,6 +19,7 @@ from .factors import factors, is_small, linear_in, smooth_pieces
 from .multistart import Equations, search
 from .roots import MAX_ROOTS, Floats, Interval, TooManyRoots, roots
 from .rounding import Known, Measure, measured, vanishes
+from .subdivision import isolate
 
 # A search that branches into more cases than this is refused.
 MAX_CASES = 5000
@@ -88,8 +89,9 @@ class Step:
 
 @dataclass
 class Elimination:
-    """One search of a box."""
+    """One search of a box, for the states at which `rates` are zero."""
 
+    rates: Expressions
     box: Mapping[str, Interval]
     cases: int = field(default=0, init=False)
     complete: bool = field(default=True, init=False)
@@ -143,7 +145,7 @@ class Elimination:
         unknowns = tuple(symbol for symbol in so_far.free if any(e.has(symbol) for e in expressions))
         names = [symbol.name for symbol in unknowns]
         equations = Equations(expressions, unknowns, so_far.known, [self.box[name] for name in names])
-        points, errors, continuum, complete = search(equations)
+        points, errors, continuum, complete = isolate(equations, self.rates) or search(equations)
         self.complete &= complete
         for point, error in zip(points.T, errors.T, strict=True):
             yield so_far.given(dict(zip(names, zip(point, error, strict=True), strict=True)))

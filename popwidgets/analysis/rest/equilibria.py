@@ -94,8 +94,8 @@ def equilibria(model: Model, window: object = None) -> Equilibria:
     parameters = stored_all(system.parameters, model.values)
     with np.errstate(all="ignore"):
         start = Solution(parameters, tuple(system.state_symbols))
-        search = Elimination(region.box)
-        solutions = list(search.solutions(system.derived(changes), start))
+        search = Elimination(system.derived(changes), region.box)
+        solutions = list(search.solutions(search.rates, start))
         found = Equilibria(sorted(_checked(model, region, solutions), key=lambda item: item.point))
     found.variables = tuple(model.variables)
     if not search.complete:

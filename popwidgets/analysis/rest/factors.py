@@ -48,6 +48,7 @@ def changes(system: "System") -> tuple[sympy.Expr, ...]:
     return tuple(f - x for f, x in zip(sides, system.state_symbols, strict=True)) if system.is_map else sides
 
 
+@lru_cache(maxsize=4096)
 def is_small(expression: sympy.Expr, limit: int = MAX_NODES) -> bool:
     """Whether the expression is short enough for algebra."""
     return next(islice(sympy.preorder_traversal(expression), limit, None), None) is None
@@ -98,6 +99,17 @@ def _numerator(expression: sympy.Expr) -> list[sympy.Expr] | None:
     fraction = expression.xreplace(hidden).replace(sympy.tan, lambda u: sympy.sin(u) / sympy.cos(u))
     numerator, denominator = fraction.as_numer_denom()
     return None if denominator.is_number else [numerator.xreplace({v: k for k, v in hidden.items()})]
+
+
+@lru_cache(maxsize=64)
+def uncleared(rates: tuple[sympy.Expr, ...]) -> dict[sympy.Expr, sympy.Expr]:
+    """For each factor that comes of clearing the fractions in one factor of a rate, that factor."""
+    pairs = [(factors(part), part) for rate in rates for part in factors(rate, cleared=False)]
+    return {
+        cleared[0]: part
+        for cleared, part in pairs
+        if len(cleared) == 1 and cleared[0] != part and cleared[0].free_symbols == part.free_symbols
+    }
 
 
 def divisors(expression: sympy.Expr) -> set[sympy.Expr]:

@@ -1,4 +1,4 @@
-"""Newton's method from many starts at once, for equations that elimination cannot separate."""
+"""Newton's method from many starts at once, for what elimination and subdivision cannot solve."""
 
 import math
 from collections.abc import Sequence
@@ -30,6 +30,10 @@ RIDGE = 1e-13
 COLLAPSE = 1e-11
 # The most that a root is taken to be off, relative to itself. Triple roots come close to it.
 WORST_ERROR = 1e-4
+# A coordinate that is all but zero may be off by more: by this much, relative to the window.
+SAME_PLACE = 1e-12
+# Its error is worked out in units of at least this, relative to the window.
+LEAST_UNIT = 1e-6
 # How far a root is pushed, relative to itself, to see whether it comes back.
 NUDGE = 0.02
 
@@ -79,7 +83,13 @@ class Equations:
         return value, error, jacobian
 
     def settle(
-        self, starts: Floats, choice: Any, keep_sign: Any = False, *, shortest: bool = False
+        self,
+        starts: Floats,
+        choice: Any,
+        keep_sign: Any = False,
+        *,
+        shortest: bool = False,
+        iterations: int = MAX_ITERATIONS,
     ) -> Floats:
         """Where Newton's method ends from each start; NaN where it finds no root.
 
@@ -88,7 +98,7 @@ class Equations:
         options, states = self.options(), starts.copy()
         ends, active = np.full_like(starts, np.nan), np.arange(starts.shape[1])
         keep_sign, stride = np.broadcast_to(keep_sign, active.shape), np.full(active.shape, np.inf)
-        for iteration in range(MAX_ITERATIONS):
+        for iteration in range(iterations):
             value, error, jacobian = self.evaluate(options, states, choice[:, active])
             done = vanishes((value, error)).all(axis=0)
             ends[:, active[done]] = states[:, done]
@@ -160,14 +170,14 @@ def search(equations: Equations) -> Roots:
         ends = equations.settle(starts, choice, random.random(total) < 0.5)
         keep = _wanted(equations, ends, choice)
         roots, chosen = np.hstack([roots, ends[:, keep]]), np.hstack([chosen, choice[:, keep]])
-        found = _distinct(equations, roots, chosen)
+        found = distinct(equations, roots, chosen)
         if complete := found.points.shape[1] == tally:
             break
         tally = found.points.shape[1]
         # Any root reveals each variable's own scale, where the others are likely to be.
         if (settled := np.isfinite(ends).all(axis=0)).any():
             hints = abs(ends[:, settled])
-    _refuse_endless(equations, found.points)
+    refuse_endless(equations, found.points)
     return found._replace(complete=complete)
 
 
@@ -179,7 +189,8 @@ def _wanted(equations: Equations, states: Floats, choice: Any) -> Any:
     return keep
 
 
-def _refuse_endless(equations: Equations, roots: Floats) -> None:
+def refuse_endless(equations: Equations, roots: Floats) -> None:
+    """Raise if the roots are only a sample of those that a sine repeats."""
     known = {**equations.known, **stored_all((u.name for u in equations.unknowns), roots)}
     for wave in waves(sympy.Tuple(*equations.expressions), *equations.unknowns):
         if roots.size and np.ptp(measured(wave.args[0])(known)[0]) > MAX_PHASE:
@@ -229,24 +240,39 @@ def _pinned(equations: Equations, states: Floats, choice: Any) -> Any:
     return pinned.all(axis=0)
 
 
-def _distinct(equations: Equations, states: Floats, choice: Any) -> Roots:
-    _, error, jacobians = equations.evaluate(equations.options(), states, choice)
-    spread = 4 * np.einsum("sji,is->js", abs(_inverses(jacobians, states)), error)
-    loose = ((spread > WORST_ERROR * abs(states)) & (states != 0)).any(axis=0) | (len(error) < len(states))
-    suspects = loose | (np.linalg.matrix_rank(np.nan_to_num(jacobians, posinf=0, neginf=0)) < len(states))
-    sliding = np.zeros_like(loose)
-    sliding[suspects] = equations.on_continuum(states[:, suspects], choice[:, suspects])
+def distinct(equations: Equations, states: Floats, choice: Any, *, simple: bool = False) -> Roots:
+    """Each of these roots once, with its error. `simple` says that none is multiple or on a continuum."""
+    value, error, jacobians = equations.evaluate(equations.options(), states, choice)
+    # In units of a coordinate that is all but zero, the ridge would swamp its slopes.
+    units = np.maximum(abs(states), LEAST_UNIT * np.diff(equations.box)) if simple else states
+    inverses = _inverses(jacobians, units)
+    spread = 4 * np.einsum("sji,is->js", abs(inverses), error)
+    sliding = np.zeros(states.shape[1], dtype=bool)
+    if simple:  # one more step leaves the room that is needed to put a coordinate at zero
+        best = states - np.einsum("sji,is->js", inverses, value)
+    else:
+        best = states
+        loose = ((spread > WORST_ERROR * abs(states)) & (states != 0)).any(axis=0)
+        rank = np.linalg.matrix_rank(np.nan_to_num(jacobians, posinf=0, neginf=0))
+        if (suspects := loose | (rank < len(states))).any():
+            sliding[suspects] = equations.on_continuum(states[:, suspects], choice[:, suspects])
     continuum = states[:, sliding]
-    zeroed = np.where(abs(states) <= spread, 0.0, states)
+    zeroed = np.where(abs(best) <= spread, 0.0, best)
     fits = vanishes(equations.evaluate(equations.options(), zeroed, choice)[:2]).all(axis=0)
     states = np.where(fits, zeroed, states)
     errors = np.fmin(spread, WORST_ERROR * abs(states)) + ROUNDING * abs(states)
-    left, kept = np.flatnonzero(~sliding), []
-    left = left[np.argsort(-(states[:, left] == 0).sum(axis=0), kind="stable")]
+    reach = np.maximum(errors, np.fmin(spread, SAME_PLACE * np.diff(equations.box))) if simple else errors
+    kept = _one_of_each(states, reach, np.flatnonzero(~sliding))
+    return Roots(states[:, kept], errors[:, kept], continuum)
+
+
+def _one_of_each(states: Floats, reach: Floats, left: Any) -> list[int]:
+    """Of those columns `left` that are within reach of each other, the one with the most zeros."""
+    left, kept = left[np.argsort(-(states[:, left] == 0).sum(axis=0), kind="stable")], []
     while left.size:
         kept.append(first := left[0])
         if len(kept) > MAX_ROOTS:
             raise TooManyRoots
-        same = abs(states[:, left] - states[:, [first]]) <= errors[:, left] + errors[:, [first]]
+        same = abs(states[:, left] - states[:, [first]]) <= reach[:, left] + reach[:, [first]]
         left = left[~same.all(axis=0)]
-    return Roots(states[:, kept], errors[:, kept], continuum)
+    return kept

@@ -1,5 +1,6 @@
 """Every root of one equation in one unknown."""
 
+import math
 from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
@@ -19,6 +20,7 @@ from .rounding import (
     Known,
     Measure,
     measured,
+    plain,
     stored,
     stored_all,
     sure_sign,
@@ -84,8 +86,8 @@ def roots(
         return None
     landmarks = [0.0, *_domain_edges(functions[0], grid, defined)]
     found: list[float] = []
-    for function in reversed(functions):
-        found = _sign_changes(function, grid, landmarks)
+    for derivative, function in zip(reversed(derivatives), reversed(functions), strict=True):
+        found = _sign_changes(function, _value_along(derivative, symbol.name, known), grid, landmarks)
         landmarks += found
     return [_with_error(root, functions[0], functions[1]) for root in found]
 
@@ -96,6 +98,19 @@ def _along(expression: sympy.Expr, name: str, known: Known) -> Callable[[Any], M
     def along(x: Any) -> Measure:
         value, error = function({**known, name: stored(x)})
         return (value, error) if np.shape(value) == np.shape(x) else (value + 0 * x, error + 0 * x)
+
+    return along
+
+
+def _value_along(expression: sympy.Expr, name: str, known: Known) -> Callable[[float], float]:
+    """The value alone, which is several times quicker."""
+    quick, careful = plain(expression), measured(expression)
+
+    def along(x: float) -> float:
+        at = {**known, name: stored(x)}
+        value = quick(at)
+        # Only `measured` takes the square root of −1e-17 for zero.
+        return float(careful(at)[0] if math.isnan(value) else value)
 
     return along
 
@@ -143,7 +158,12 @@ def _domain_edges(function: Callable[[Any], Measure], grid: Floats, defined: Any
     return edges
 
 
-def _sign_changes(function: Callable[[Any], Measure], grid: Floats, landmarks: list[float]) -> list[float]:
+def _sign_changes(
+    function: Callable[[Any], Measure],
+    value_at: Callable[[float], float],
+    grid: Floats,
+    landmarks: list[float],
+) -> list[float]:
     """Where the function crosses zero, and the landmarks at which it touches zero."""
     points = np.union1d(grid, [x for x in landmarks if grid[0] <= x <= grid[-1]])
     value, error = function(points)
@@ -171,7 +191,7 @@ def _sign_changes(function: Callable[[Any], Measure], grid: Floats, landmarks: l
         left, right = sure[gap - 1], sure[gap]
         if gap not in found and np.isfinite(value[left : right + 1]).all():
             checkpoint()
-            root = _bracketed(function, points[left], points[right])
+            root = _bracketed(value_at, points[left], points[right])
             if vanishes(function(root), ROOT_SLACK):
                 found[gap] = root
     return sorted(found.values())
@@ -183,9 +203,9 @@ def _tail_begins(signs: Floats, value: Floats, i: int) -> bool:
     return any(not signs[side].any() and np.isfinite(value[side]).all() for side in sides)
 
 
-def _bracketed(function: Callable[[Any], Measure], low: float, high: float) -> float:
+def _bracketed(function: Callable[[float], float], low: float, high: float) -> float:
     try:
-        return float(brentq(lambda x: function(x)[0], low, high, xtol=UNDERFLOW, disp=False))
+        return float(brentq(function, low, high, xtol=UNDERFLOW, disp=False))
     except ValueError:  # the search met a point where the function is undefined
         return np.nan
 
