@@ -35,7 +35,12 @@ def growth_scene(view: GrowthView) -> Scene:
     notes = [*_equilibrium_notes(view, result), *_linear_notes(view, result), *_solution_notes(view, result)]
     notes = notes if view.verdict else []
     name = view.model.variables[0]
-    paths = [_course(name, path) for path in result.solutions[:MAX_LISTED] if view.verdict]
+    # What the eye gets from the picture is told even while the verdict is hidden.
+    shown = result.solutions[:MAX_LISTED] if view.verdict or "solutions" in view.panels else ()
+    paths = [_course(name, path) for path in shown]
+    if "equilibria" in view.layers and not view.verdict:
+        places = [number(each.point[0]) for each in result.equilibria[:MAX_LISTED] if each.isolated]
+        paths += [f"Equilibria are marked at {name} = {', '.join(places)}."] if places else []
     return Scene(
         panels,
         notes,

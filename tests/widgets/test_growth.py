@@ -162,8 +162,16 @@ def test_a_blow_up_is_timed_but_mere_growth_out_of_the_window_is_not_remarked_on
 
 def test_a_hidden_verdict_leaks_through_neither_words_nor_markers():
     widget = malthus(verdict=False)
-    assert repr(widget) == "Growth: N over time."
+    assert not re.search("stable|cross", repr(widget))
     assert marks(widget, "rate", "unstable") == []
+
+
+def test_with_a_hidden_verdict_a_screen_reader_still_hears_what_is_drawn():
+    model = Model("N' = 4 - N", start=1, window=(0, 5), t_end=10)
+    told = repr(Growth(model, verdict=False))
+    assert f"From 1, N is {4 - 3 * math.exp(-2):.3g} at t = 2" in told
+    assert "marked at N = 4." in told
+    assert "From 1" not in repr(Growth(model, verdict=False, panels=["rate"]))
 
 
 def test_every_option_can_be_swept():
