@@ -12,6 +12,7 @@ from .student_copy import collapse_exercises
 from .subject import Change, Subject, list_code, with_removal
 
 KERNELSPEC = {"name": "python3", "display_name": "Python 3", "language": "python"}
+PREDICTIONS = 3
 TRENDS = '{"up": "Higher", "same": "The same", "down": "Lower"}'
 
 
@@ -41,6 +42,10 @@ def _when(subject: Subject) -> str:
     return f"{'step' if subject.model.is_map else 'time'} {subject.time:g}"
 
 
+def _asks_direction(subject: Subject) -> bool:
+    return len(subject.changes) < PREDICTIONS
+
+
 def _opening(title: str, subject: Subject) -> Iterator[Any]:
     x = subject.model.variables[0]
     yield _prose(f"""
@@ -63,7 +68,8 @@ def _opening(title: str, subject: Subject) -> Iterator[Any]:
         Each equation says how one quantity changes. Terms that add to it are gains, and the rest are losses.
     """)
     yield new_code_cell(f"{subject.code}\nmodel")
-    yield _code("pw.explore(model, controls=[])")
+    if not _asks_direction(subject):  # the picture would answer it
+        yield _code("pw.explore(model, controls=[])")
     yield _prose(f"The questions below follow `{x}` from the model's start to {_when(subject)}.")
     yield _code(f"""
         def final(model):
@@ -78,7 +84,17 @@ def _predictions(subject: Subject) -> Iterator[Any]:
 
         Commit to each prediction. Then move the control, and compare.
     """)
-    for change in subject.changes[:3]:
+    if _asks_direction(subject):
+        yield _code(f"""
+            # Prediction: where it goes
+            pw.ask.predict("direction", "At {when}, how does `{x}` compare with its start?",
+                {TRENDS},
+                answer=lambda m: pw.ask.trend(m.start[0], final(m)),
+                widget=pw.explore(model, controls=[]),
+                hints="Compare the gains with the losses.",
+                explain="It rises while its gains exceed its losses, and falls while they do not.")
+        """)
+    for change in subject.changes[:PREDICTIONS]:
         name, value = change.name, f"{change.value:g}"
         yield _code(f"""
             # Prediction: changing {name}
@@ -89,16 +105,6 @@ def _predictions(subject: Subject) -> Iterator[Any]:
                 widget=pw.explore(model, controls=["{name}"]),
                 hints="Find `{name}` in the equations. Is it part of a gain or of a loss?",
                 explain="Move the slider, and watch `{x}` at {when}. Which term did that?")
-        """)
-    if len(subject.changes) < 3:
-        yield _code(f"""
-            # Prediction: where it goes
-            pw.ask.predict("direction", "At {when}, how does `{x}` compare with its start?",
-                {TRENDS},
-                answer=lambda m: pw.ask.trend(m.start[0], final(m)),
-                widget=pw.explore(model, controls=[]),
-                hints="Compare the gains with the losses.",
-                explain="It rises while its gains exceed its losses, and falls while they do not.")
         """)
 
 

@@ -132,3 +132,8 @@ def hand_in(given, name):
     copy.metadata["popwidgets"] = {"version": 1, "answers": entries}
     Path("submissions").mkdir(exist_ok=True)
     nbformat.write(copy, f"submissions/{name}.ipynb")
+
+
+def test_no_picture_comes_before_the_prediction_of_where_the_model_goes():
+    first_picture = next(code for code in code_of_new("x' = r*x") if "pw.explore" in code)
+    assert 'pw.ask.predict("direction"' in first_picture
