@@ -17,7 +17,9 @@ def lessons() -> list[Path]:
     """The original notebooks, in the order of the course."""
     found = sorted(lessons_folder().glob("[!.]*.ipynb"))
     if not found:
-        raise InputError(f"There are no lessons in {lessons_folder()}. Install popwidgets again.")
+        raise InputError(
+            f"There are no lessons in {lessons_folder()}. Install popwidgets from its full repository."
+        )
     return found
 
 

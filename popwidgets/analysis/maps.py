@@ -124,7 +124,7 @@ def orbit_fate(model: Model, start: Any = None, *, steps: int = DEFAULT_STEPS) -
     if start is None and model.start is None:
         raise InputError("This model has no start of its own. Give one, such as start=0.2.")
     if not MIN_STEPS <= finite(steps, "steps") <= MAX_STEPS:
-        raise InputError(f"steps must be between {MIN_STEPS:,} and {MAX_STEPS:,}, not {steps:g}.")
+        raise InputError(f"steps must be between {MIN_STEPS:,} and {MAX_STEPS:,}, not {steps:,.15g}.")
     orbit = np.array(model.as_state(model.start if start is None else start))
     with np.errstate(all="ignore"):
         while len(orbit) <= int(steps):

@@ -85,5 +85,5 @@ def as_span(span: Any) -> tuple[float, float]:
 def _count(value: Any, what: str, limit: int) -> int:
     count = finite(value, what)
     if not 1 <= count <= limit or count != int(count):
-        raise InputError(f"{what} must be a whole number from 1 to {limit:,}, not {count:g}.")
+        raise InputError(f"{what} must be a whole number from 1 to {limit:,}, not {count:,.15g}.")
     return int(count)

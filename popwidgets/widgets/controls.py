@@ -95,7 +95,7 @@ class Slider(Control):
         number = finite(value, self.name)
         low, high = self.param(state).range
         if self.bounded and not low <= number <= high:
-            raise InputError(f"{self.label} must be from {low:g} to {high:g}, not {number:g}.")
+            raise InputError(f"{self.label} must be from {low:g} to {high:g}, not {number:.15g}.")
         return round(number) if self.whole else number
 
     def sweep(self, state: Any) -> Sequence[float]:

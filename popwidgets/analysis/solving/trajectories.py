@@ -233,7 +233,7 @@ def _iterated(model: Model, start: Sequence[float], span: float, wanted: Floats 
     if span % 1 or (wanted is not None and (wanted % 1).any()):
         raise InputError("For a map, t_end and times count steps. Use whole numbers.")
     if span > MAX_STEPS:
-        raise InputError(f"A map can take at most {MAX_STEPS:,} steps, not {span:g}. Use a smaller t_end.")
+        raise InputError(f"A map can take at most {MAX_STEPS:,} steps, not {span:,.15g}. Lower t_end.")
     rows, failed = march(iterate, _slope(model), start, np.arange(span + 1))
     reason = f"The map took {len(rows) - 1:,} steps."
     if failed is not None:
