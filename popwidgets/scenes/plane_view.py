@@ -92,7 +92,9 @@ class Portrait(Tabular):
     def _table(self) -> Table:
         rows = [(point(item.point), equilibrium_name(item)) for item in self.equilibria]
         rows += [(f"period {number(cycle.period or 0, 7)}", cycle_name(cycle)) for cycle in self.cycles or ()]
-        return Table((), rows, f"Trajectories: {len(self.trajectories)}. Equilibria: {len(self.equilibria)}.")
+        counts = f"Trajectories: {len(self.trajectories)}. Equilibria: {len(self.equilibria)}."
+        reasons = [getattr(found, "reason", "") for found in (self.equilibria, self.cycles)]
+        return Table((), rows, " ".join(filter(None, [counts, *reasons])))
 
 
 def portrait_of(view: PhasePlaneView) -> Portrait:

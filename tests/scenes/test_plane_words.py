@@ -46,3 +46,10 @@ def test_early_stops_that_the_notes_do_not_name_are_counted(words):
     starts = [(x, 1) for x in (1, 2, 3, 4)]
     notes, _ = words("x' = x^2; y' = -y", ((0, 5), (0, 5)), starts=starts, t_end=5)
     assert "2 more trajectories stop early" in notes
+
+
+def test_the_printed_result_says_that_a_search_is_unfinished():
+    pendulum = pw.Model("x' = y; y' = -0.2y - sin(x)", window=((-7, 7), (-3, 3)))
+    widget = pw.PhasePlane(pendulum, layers=["cycles"])
+    assert "limit on work" in repr(widget.result)
+    widget.close()
