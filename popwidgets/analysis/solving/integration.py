@@ -3,7 +3,7 @@
 import math
 import re
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -176,7 +176,7 @@ def _square(jacobian: Rates, size: int) -> Callable[[Floats, float], Floats]:
     return matrix
 
 
-def _good_part(t: Floats, y: Floats, report: dict[str, Any]) -> Run:
+def _good_part(t: Floats, y: Floats, report: Mapping[str, Any]) -> Run:
     steps = np.concatenate([[0], report["nst"]])
     succeeded = report["message"] == "Integration successful."
     if succeeded and np.isfinite(y).all():
