@@ -15,7 +15,7 @@ from devtools.page import NotebookPage
 from devtools.server import Server, serve
 
 WARM_UP = 3
-PRESSES = 20
+PRESSES = 40
 STARTS = [(5, 20), (15, 10), (30, 5), (40, 15), (10, 3)]
 PHASE_PLANE = f"""import popwidgets as pw
 w = pw.PhasePlane(pw.models.holling2(K=45), starts={STARTS}, controls=["K"])
