@@ -15,7 +15,7 @@ from devtools.page import NotebookPage
 from devtools.server import Server, serve
 
 WARM_UP = 3
-PRESSES = 40
+PRESSES = 40  # or as many as a slider has room for
 STARTS = [(5, 20), (15, 10), (30, 5), (40, 15), (10, 3)]
 PHASE_PLANE = f"""import popwidgets as pw
 w = pw.PhasePlane(pw.models.holling2(K=45), starts={STARTS}, controls=["K"])
@@ -72,6 +72,11 @@ class Output:
         self.notebook.wait()
         return page.evaluate("[stopwatch.pressed, stopwatch.released, stopwatch.pictures]")
 
+    def at_end(self) -> bool:
+        """Whether another press would leave the slider where it is."""
+        end = "aria-valuemax" if self.key == "ArrowRight" else "aria-valuemin"
+        return self.handle.get_attribute("aria-valuenow") == self.handle.get_attribute(end)
+
     def press(self) -> Latency:
         """Move the slider one step."""
         self.follow()
@@ -82,7 +87,9 @@ class Output:
 
 def race(outputs: Sequence[Output]) -> list[Latency]:
     """Press each slider in turn, round after round, so that a slow spell of the machine falls on all."""
-    rounds = [[output.press() for output in outputs] for _ in range(WARM_UP + PRESSES)]
+    rounds: list[list[Latency]] = []
+    while len(rounds) < WARM_UP + PRESSES and not any(output.at_end() for output in outputs):
+        rounds.append([output.press() for output in outputs])
     if problems := outputs[0].notebook.problems():
         raise RuntimeError("\n".join(problems))
     return [
