@@ -1,4 +1,6 @@
-// Gives ipywidgets' own controls what a screen reader and a keyboard need, which they lack.
+// Gives ipywidgets' own controls what a screen reader, a keyboard and a finger need, which they lack.
+
+import { cancelSwipe } from "./swipes.js";
 
 const PLAYER_BUTTONS = ["Play or pause", "Stop", "Repeat"];
 const SPOKEN_DIGITS = 6;
@@ -45,16 +47,26 @@ function breakLine(event) {
   box.dispatchEvent(new Event("input", { bubbles: true }));
 }
 
+function settleSliders(widget, signal) {
+  for (const slider of widget.querySelectorAll(".noUi-target")) {
+    slider.addEventListener("touchmove", cancelSwipe, { signal, passive: false });
+  }
+}
+
 /** Look after the controls of the widget that holds `node`, now and as they are rebuilt, until `signal`. */
 export function tendControls(node, signal) {
   let widget;
+  const tend = () => {
+    nameControls(widget);
+    settleSliders(widget, signal);
+  };
   const changes = new MutationObserver((records) => {
     let rebuilt = false;
     for (const { type, target } of records) {
       if (type === "attributes") speakValue(target);
       else rebuilt ||= !target.closest(".pw-view");
     }
-    if (rebuilt) nameControls(widget);
+    if (rebuilt) tend();
   });
   // A view is made before it is put on the page. Getting a size is the sign that it has been.
   const arrival = new ResizeObserver(() => {
@@ -64,7 +76,7 @@ export function tendControls(node, signal) {
     widget.addEventListener("focusin", keepKeys, { signal });
     widget.addEventListener("keydown", breakLine, { signal, capture: true });
     changes.observe(widget, { subtree: true, childList: true, attributeFilter: ["aria-valuetext"] });
-    nameControls(widget);
+    tend();
   });
   arrival.observe(node);
   signal.addEventListener("abort", () => [arrival, changes].forEach((observer) => observer.disconnect()));

@@ -1,5 +1,7 @@
 // Mouse, pen and finger on one panel, turned into events for Python.
 
+import { cancelSidewaysSwipes } from "./swipes.js";
+
 const GRAB_PIXELS = { mouse: 10, pen: 14, touch: 22 };
 const SLIP_PIXELS = { mouse: 4, pen: 6, touch: 9 }; // a press that moves less than this is a click
 const DOUBLE_TAP_MS = 400;
@@ -40,7 +42,12 @@ export function listenToPointer(view, signal) {
       return;
     }
     const slip = SLIP_PIXELS[event.pointerType] ?? SLIP_PIXELS.mouse;
-    press.moved ||= Math.hypot(event.clientX - press.x, event.clientY - press.y) > slip;
+    const [across, down] = [Math.abs(event.clientX - press.x), Math.abs(event.clientY - press.y)];
+    if (!press.moved && Math.hypot(across, down) > slip) {
+      press.moved = true;
+      // The browser reports one move of an upright swipe before it takes the swipe to scroll the page.
+      if (event.pointerType === "touch" && !press.handle && down > across) press.pans = false;
+    }
     if (!press.moved) return;
     const at = view.fraction(event);
     if (press.handle?.handle.movable) view.sendHandle("drag", press.handle, at);
@@ -69,6 +76,7 @@ export function listenToPointer(view, signal) {
   });
 
   // One finger scrolls the page, unless it lands on something that it can drag. Two pan and zoom.
+  if (view.picture.send) cancelSidewaysSwipes(canvas, signal);
   on("touchstart", (event) => {
     if (!view.interactive) return;
     const fingers = event.targetTouches;

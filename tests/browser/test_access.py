@@ -3,6 +3,8 @@
 from playwright.sync_api import expect
 from pytest import approx
 
+from devtools.touch import double_tap, swipe
+
 STARTS = "[path.y[0] for path in w.result.trajectories]"
 EXERCISES = (
     'line = pw.Model("x\' = a", {"a": pw.Param(1, 0.1, 10, log=True)}, start=0, window=(0, 10), t_end=10)',
@@ -29,19 +31,18 @@ def command(page, name, **arguments):
     page.wait()
 
 
-def touch(page, *strokes, steps=8):
-    """Real touches: each stroke is one finger's first and last pixel."""
-    screen = page.page.context.new_cdp_session(page.page)
-    for step in range(steps + 1):
-        fingers = [
-            {"x": a[0] + (b[0] - a[0]) * step / steps, "y": a[1] + (b[1] - a[1]) * step / steps, "id": n}
-            for n, (a, b) in enumerate(strokes)
-        ]
-        kind = "touchMove" if step else "touchStart"
-        screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": fingers})
-    screen.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
-    screen.detach()
+def touch(page, *strokes):
+    swipe(page.page, *strokes)
     page.wait()
+
+
+def stroke(widget, panel, first, last):
+    return widget.pixel(panel, first), widget.pixel(panel, last)
+
+
+def slide(widget, name, fraction):
+    slider = widget.control(name)
+    return widget.spot(slider.get_by_role("slider"), 0.5), widget.spot(slider.locator(".noUi-base"), fraction)
 
 
 def test_every_widget_and_exercise_suits_a_phone_in_both_themes(notebook, widget_names, serious_findings):
@@ -87,9 +88,6 @@ def test_fingers_and_keys_do_what_a_mouse_does_at_any_font_size(notebook):
     w, chart, pad = page.widgets()
     home = w.limits("plane")
 
-    def stroke(widget, panel, first, last):
-        return widget.pixel(panel, first), widget.pixel(panel, last)
-
     # A projector: the picture grows with the text, and touches still land where they point.
     def sizes():
         margin = float(w.panel("plane").get_attribute("data-box").split(",")[0])
@@ -103,23 +101,17 @@ def test_fingers_and_keys_do_what_a_mouse_does_at_any_font_size(notebook):
     touch(page, stroke(w, "plane", (40, 15), (42, 22)))  # upright, the way that would scroll the page
     assert page.evaluate(STARTS)[1] == approx([42, 22], abs=0.3)
     spot = w.pixel("plane", (5, 20))
-    page.page.touchscreen.tap(*spot)
-    page.page.touchscreen.tap(spot[0] + 8, spot[1] + 8)
+    double_tap(page.page, spot, (spot[0] + 8, spot[1] + 8))
     page.wait()
     assert page.evaluate(STARTS) == [approx([42, 22], abs=0.3)]
-    touch(
-        page,
-        (
-            w.spot(w.control("K").get_by_role("slider"), 0.5),
-            w.spot(w.control("K").locator(".noUi-base"), 0.9),
-        ),
-    )
+    touch(page, slide(w, "K", 0.9))
     assert page.evaluate("w.params['K']") > 60
 
     touch(page, stroke(w, "plane", (30, 12), (20, 12)))
     assert w.limits("plane")[0] == approx(home[0] + 10, abs=0.3)
     w.root.get_by_role("button", name="Back to the first view").tap()
     page.wait()
+    assert w.limits("plane") == home
     touch(page, stroke(w, "plane", (25, 12), (20, 17)), stroke(w, "plane", (35, 12), (40, 17)))
     left, right, bottom, top = home
     # The fingers spread to twice their distance and rise, and (30, 12) stays between them.
@@ -151,3 +143,44 @@ def test_fingers_and_keys_do_what_a_mouse_does_at_any_font_size(notebook):
     for key in ("Enter", "ArrowRight", "ArrowUp", "Enter"):
         pad.key("pad", key)
     assert "Your sketch runs from (5, 5) to (5.2" in pad.root.locator(".pw-view").get_attribute("aria-label")
+
+
+def test_a_tap_counts_straight_after_a_flick_and_an_upright_swipe_still_scrolls(notebook):
+    page = notebook(
+        "import popwidgets as pw",
+        "w = pw.PhasePlane(starts=[(5, 20)], controls=['K'], panels=['plane']); w",
+        "from popwidgets.marks import Axis, Panel\n"
+        "unit = Axis('u', (0, 1))\n"
+        "pw.CustomWidget(w.model, lambda model: [Panel('still', unit, unit, [])], controls=[])",
+        "print('\\n' * 60)",
+        touch=True,
+        host="lab",
+        height=1500,
+    )
+    w, plain = page.widgets()
+    page.page.locator(".jp-Cell").first.scroll_into_view_if_needed()
+    zoom_in = w.root.get_by_role("button", name="Zoom in")
+    zoom_in.evaluate("button => button.addEventListener('click', () => window.taps++)")
+    flicks = {
+        "pan": lambda: [stroke(w, "plane", (40, 12), (20, 12))],
+        "pinch": lambda: [stroke(w, "plane", (x, 12), (x + 20, 12)) for x in (20, 30)],
+        "start": lambda: [stroke(w, "plane", (5, 20), (40, 20))],
+        "slider": lambda: [slide(w, "K", 0.95)],
+        "still panel": lambda: [stroke(plain, "still", (0.2, 0.5), (0.8, 0.5))],
+    }
+    taps = {}
+    for name, strokes in flicks.items():
+        w.key("plane", "0")
+        page.page.evaluate("window.taps = 0")
+        button = w.spot(zoom_in, 0.5)
+        swipe(page.page, *strokes())
+        page.page.touchscreen.tap(*button)
+        page.wait()
+        taps[name] = page.page.evaluate("taps")
+    assert taps == dict.fromkeys(flicks, 1)
+
+    w.key("plane", "0")
+    home, top = w.limits("plane"), w.root.bounding_box()["y"]
+    touch(page, stroke(w, "plane", (30, 3), (32, 15)))
+    assert w.root.bounding_box()["y"] < top - 50
+    assert w.limits("plane") == home

@@ -11,6 +11,7 @@ from playwright.sync_api import expect
 
 import popwidgets as pw
 from devtools.server import PATIENCE
+from devtools.touch import swipe
 from popwidgets import course
 from popwidgets.cli import main
 from popwidgets.marks import Axis, Panel, Points
@@ -108,6 +109,18 @@ def test_sliders_presets_and_reset_move_the_picture_and_a_failed_frame_says_why(
     expect(page.get_by_label("preset")).to_have_value("0")
     page.get_by_role("button", name="Reset").press("Enter")
     assert ink(page) == pytest.approx([0.4, 0.2], abs=0.01)
+
+
+def test_a_tap_counts_straight_after_a_slider_is_flicked(visit, tmp_path):
+    page = visit(dot_widget().save(tmp_path / "dot.html"), has_touch=True)
+    track = page.get_by_role("slider", name="a", exact=True).bounding_box()
+    reset = page.get_by_role("button", name="Reset").bounding_box()
+    page.evaluate("addEventListener('input', (event) => (window.reached = event.target.value))")
+    level = track["y"] + track["height"] / 2
+    swipe(page, ((track["x"] + track["width"] / 2, level), (track["x"] + track["width"], level)))
+    page.touchscreen.tap(reset["x"] + reset["width"] / 2, reset["y"] + reset["height"] / 2)
+    assert float(page.evaluate("reached")) == pytest.approx(0.8)
+    expect(page.get_by_role("slider", name="a", exact=True)).to_have_attribute("aria-valuetext", "0.4")
 
 
 def test_markup_in_labels_stays_text_on_a_narrow_dark_page(visit, tmp_path):
