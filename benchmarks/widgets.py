@@ -14,6 +14,7 @@ WIDGETS = (
     "TimeSeries",
     "BifurcationDiagram",
     "FitByHand",
+    "ExpressionPlot",
 )
 
 
